@@ -1,0 +1,1 @@
+"""Statistics over arrays: no I/O, no clock, no plots."""

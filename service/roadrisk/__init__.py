@@ -1,0 +1,1 @@
+"""Real-time incident prediction for traffic control centres."""
