@@ -4,6 +4,7 @@ The fit maximises  Σ wᵢ ℓ(yᵢ, xᵢ′β + offsetᵢ) − ½ β′Sβ.  Ro
 the processor's cache, and a long table starts from the fit of a subsample.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,8 +27,8 @@ __all__ = [
     "likelihood_ratio_test",
 ]
 
-_CHUNK_VALUES = 49_152
-_SUBSAMPLE_ROWS = 60_000
+_CHUNK_VALUES = 98_304
+_SUBSAMPLE_ROWS = 100_000
 _MOST_HALVINGS = 40
 
 
@@ -67,11 +68,9 @@ class _Rows:
     offset: Floats | None
     weights: Floats | None
 
-    def sums(self, family: Family, coefficients: Floats) -> _Sums:
+    def chunks(self, family: Family, coefficients: Floats) -> Iterator[tuple[Floats, RowTerms]]:
         count, width = self.x.shape
         step = max(256, _CHUNK_VALUES // width)
-        log_likelihood, weight = 0.0, 0.0
-        score, information = np.zeros(width), np.zeros((width, width))
         for first in range(0, count, step):
             chunk = slice(first, first + step)
             x = np.asarray(self.x[chunk], dtype=np.float64)
@@ -81,6 +80,16 @@ class _Rows:
             terms = family.terms(eta, self.y[chunk])
             if self.weights is not None:
                 terms = RowTerms(*(term * self.weights[chunk] for term in terms))
+            yield x, terms
+
+    def score(self, family: Family, coefficients: Floats) -> Floats:
+        return np.sum([terms.score @ x for x, terms in self.chunks(family, coefficients)], axis=0)
+
+    def sums(self, family: Family, coefficients: Floats) -> _Sums:
+        width = self.x.shape[1]
+        log_likelihood, weight = 0.0, 0.0
+        score, information = np.zeros(width), np.zeros((width, width))
+        for x, terms in self.chunks(family, coefficients):
             log_likelihood += float(terms.log_likelihood.sum())
             weight += float(terms.information.sum())
             score += terms.score @ x
@@ -164,7 +173,7 @@ def _checked_rows(x: Floats, y: Floats, offset: Floats | None, weights: Floats |
 
 
 def _start(rows: _Rows, family: Family, penalty: Floats) -> Floats:
-    if len(rows.y) < 3 * _SUBSAMPLE_ROWS:
+    if len(rows.y) < 2 * _SUBSAMPLE_ROWS:
         return _flat_start(rows, family)
     sample = rows.subsample()
     try:
@@ -172,7 +181,17 @@ def _start(rows: _Rows, family: Family, penalty: Floats) -> Floats:
     except CannotFit:
         # A rare class may be absent from the subsample and yet present in the table.
         return _flat_start(rows, family)
-    return fit.coefficients if fit.converged else _flat_start(rows, family)
+    if not fit.converged:
+        return _flat_start(rows, family)
+    # Steps with the subsample's information cost a third of a full one: take them while they pay.
+    beta, best, distance = fit.coefficients, fit.coefficients, np.inf
+    while distance > 1e-9:
+        gradient = rows.score(family, beta) - penalty @ beta
+        step = fit.covariance @ gradient
+        if not gradient @ step < distance / 10.0:
+            return best
+        best, beta, distance = beta, beta + step, float(gradient @ step)
+    return beta
 
 
 def _flat_start(rows: _Rows, family: Family) -> Floats:

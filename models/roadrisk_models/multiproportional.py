@@ -65,8 +65,8 @@ def fit_multiproportional(
     # The unknown class goes last, where its coefficient stays 1.
     codes = [np.where(column < 0, n, column) for column, n in zip(classes.T, sizes, strict=True)]
     codes, counts, exposure = _occupied_cells(codes, sizes, counts, exposure)
-    observed = [np.bincount(c, counts, n + 1)[:-1] for c, n in zip(codes, sizes, strict=True)]
-    coefficients = [np.ones(size) for size in sizes]
+    observed = [_totals(c, counts, n) for c, n in zip(codes, sizes, strict=True)]
+    coefficients: list[Floats] = [np.ones(size) for size in sizes]
     strengths = [strength or 0.0] * len(sizes)
     total = float(counts.sum())
     rate = total / float(exposure.sum())
@@ -77,7 +77,7 @@ def fit_multiproportional(
         largest_change = 0.0
         for factor, code in enumerate(codes):
             old = coefficients[factor]
-            fitted = np.bincount(code, mean, len(old) + 1)[:-1]
+            fitted = _totals(code, mean, len(old))
             expected = _ratio(fitted, old, otherwise=0.0)
             if strength is None and sweep < _CHOOSING_SWEEPS:
                 strengths[factor] = _likeliest_strength(observed[factor], expected)
@@ -99,6 +99,10 @@ def fit_multiproportional(
     return Multiproportional(rate, tuple(coefficients), tuple(strengths), converged)
 
 
+def _totals(codes: Ints, values: Floats, size: int) -> Floats:
+    return np.bincount(codes, values, size)[:size].astype(np.float64)
+
+
 def _ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
     return np.where(below > 0, above / np.where(below > 0, below, 1.0), otherwise)
 
@@ -114,8 +118,8 @@ def _occupied_cells(
     _, first, cell = np.unique(cell, return_index=True, return_inverse=True)
     return (
         [code[first].astype(np.intp) for code in codes],
-        np.bincount(cell, counts),
-        np.bincount(cell, exposure),
+        _totals(cell, counts, len(first)),
+        _totals(cell, exposure, len(first)),
     )
 
 

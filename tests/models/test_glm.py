@@ -41,7 +41,7 @@ def test_a_ridge_fit_equals_scikit_learn():
 
 
 def test_a_long_table_with_a_class_too_rare_for_the_subsample_gives_the_same_fit():
-    x, y, offset, _ = table(LOGISTIC, rows=200_000)
+    x, y, offset, _ = table(LOGISTIC, rows=210_000)
     rare = np.zeros(len(y))
     rare[[np.argmax(y), np.argmin(y)]] = 1
     for columns in (x, np.column_stack([x, rare])):
