@@ -1,0 +1,8 @@
+"""Long-term forecasts."""
+
+revision = "0010"
+down_revision = "0009"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,5 @@
+"""Routes of the alarms area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["alarms"])

@@ -1,0 +1,5 @@
+"""Routes of the detectors area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["detectors"])

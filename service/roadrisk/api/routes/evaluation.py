@@ -1,0 +1,5 @@
+"""Routes of the evaluation area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["evaluation"])

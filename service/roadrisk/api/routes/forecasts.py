@@ -1,0 +1,5 @@
+"""Routes of the forecasts area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["forecasts"])

@@ -1,0 +1,5 @@
+"""Routes of the measures area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["measures"])

@@ -1,0 +1,5 @@
+"""Routes of the safety area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["safety"])

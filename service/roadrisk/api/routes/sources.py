@@ -1,0 +1,5 @@
+"""Routes of the sources area."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["sources"])

@@ -1,0 +1,5 @@
+"""Commands of the access area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands of the alarms area."""
+
+import typer
+
+commands = typer.Typer()

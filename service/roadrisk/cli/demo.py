@@ -1,0 +1,5 @@
+"""Commands of the demo area."""
+
+import typer
+
+commands = typer.Typer()

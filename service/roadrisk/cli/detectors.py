@@ -1,0 +1,5 @@
+"""Commands of the detectors area."""
+
+import typer
+
+commands = typer.Typer()

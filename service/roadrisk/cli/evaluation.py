@@ -1,0 +1,5 @@
+"""Commands of the evaluation area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands of the files area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands of the forecasts area."""
+
+import typer
+
+commands = typer.Typer()

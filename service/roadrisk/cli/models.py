@@ -1,0 +1,5 @@
+"""Commands of the models area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands of the safety area."""
+
+import typer
+
+commands = typer.Typer()

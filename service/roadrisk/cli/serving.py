@@ -1,0 +1,5 @@
+"""Commands of the serving area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands of the upkeep area."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""The road network as arrays: sections, their neighbours and their detectors."""

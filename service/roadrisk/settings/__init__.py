@@ -1,0 +1,1 @@
+"""A site's `roadrisk.toml`: one module for each of its tables."""
