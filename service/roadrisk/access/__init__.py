@@ -1,0 +1,1 @@
+"""Who may call the service: keys, users, logins, roles and rates."""
