@@ -18,6 +18,8 @@ class SiteSettings(Table):
     name: str = "roadrisk"
     units: Units = Units.METRIC
     simulated: bool = False
+    # An ISO 3166 region, such as "NL" or "GB-ENG", whose public holidays change the traffic.
+    holidays: str | None = None
     # Where the sun and the weather are looked up for sections that have no geometry.
     lat: float | None = Field(None, ge=-90, le=90)
     lon: float | None = Field(None, ge=-180, le=180)

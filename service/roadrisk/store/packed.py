@@ -20,7 +20,7 @@ def pack(times: Ints, columns: Mapping[str, Floats | Ints]) -> list[dict[str, An
     """Rows to store, from arrays of shape [times, sections]."""
     names = np.array(list(columns))
     cube = np.stack(list(columns.values()), axis=1).astype(_FLOAT)
-    known = ~np.isnan(cube).all(axis=2)
+    known = np.asarray(~np.isnan(cube).all(axis=2))
     return [
         {"time": time, "quantities": ",".join(names[kept]), "data": matrix[kept].tobytes()}
         for time, matrix, kept in zip(times.tolist(), cube, known, strict=True)

@@ -2,8 +2,8 @@ import matplotlib
 import polars as pl
 import pytest
 from lxml import html
-from roadrisk.errors import BadInput
 
+from roadrisk.errors import BadInput
 from roadrisk.reports import Report
 
 AWKWARD = "<script>alert(1)</script> $5 & $\\oops 國道"

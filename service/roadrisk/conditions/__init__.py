@@ -1,0 +1,1 @@
+"""From readings to variables: the one path that import, fit, evaluate and the cycle share."""
