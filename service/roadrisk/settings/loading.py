@@ -1,12 +1,12 @@
 """Read `roadrisk.toml`, with `ROADRISK_TABLE__KEY` variables over it."""
 
-import tomllib
 from pathlib import Path
+from typing import Any
 
-from pydantic import ValidationError
-from pydantic_settings import BaseSettings, EnvSettingsSource
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from roadrisk.errors import BadInput
+from roadrisk.settings.reading import read_toml, validated, with_known_keys
 from roadrisk.settings.root import Settings
 
 CONFIG_NAME = "roadrisk.toml"
@@ -17,11 +17,20 @@ class _Environment(BaseSettings, Settings):  # type: ignore[misc]
 
 
 def load_settings(path: Path) -> Settings:
+    tables = with_known_keys(read_toml(path), Settings)
     try:
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         source = EnvSettingsSource(_Environment, env_prefix="ROADRISK_", env_nested_delimiter="__")
-        for name, value in source().items():
-            tables[name] = {**tables.get(name, {}), **value} if isinstance(value, dict) else value
-        return Settings.model_validate(tables)
-    except (tomllib.TOMLDecodeError, ValidationError) as error:
-        raise BadInput(f"{path}: {error}") from None
+        overrides = source()
+    except SettingsError as error:
+        raise BadInput(
+            f"A ROADRISK_ variable cannot be read ({error}). Set one key with "
+            "ROADRISK_TABLE__KEY, and give a list or a whole table as JSON."
+        ) from None
+    origin = f"{path} or a ROADRISK_ variable" if overrides else path
+    return validated(Settings, _overlaid(tables, overrides), origin)
+
+
+def _overlaid(under: Any, over: Any) -> Any:
+    if not (isinstance(under, dict) and isinstance(over, dict)):
+        return over
+    return under | {key: _overlaid(under.get(key), value) for key, value in over.items()}

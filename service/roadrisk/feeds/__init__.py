@@ -1,0 +1,1 @@
+"""Formats: each turns one publisher's files into batches of native rows."""

@@ -1,0 +1,50 @@
+"""The one interface that every format offers, and what it is told about a file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Protocol
+from zoneinfo import ZoneInfo
+
+from roadrisk.batch import Batch
+from roadrisk.kinds import Kind
+from roadrisk.network.network import Network
+from roadrisk.tables.table import TableOptions
+
+
+class Stamp(StrEnum):
+    """Which moment of its interval a reading's time names."""
+
+    START = "start"
+    MIDDLE = "middle"
+    END = "end"
+
+    @property
+    def share(self) -> float:
+        """How much of the interval has passed at the stamp."""
+        return {Stamp.START: 0.0, Stamp.MIDDLE: 0.5, Stamp.END: 1.0}[self]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file cannot say for itself. None leaves a matter to the format's own custom."""
+
+    zone: ZoneInfo
+    """The zone of times that have no offset."""
+    stamp: Stamp | None = None
+    interval_s: int | None = None
+    network: Network | None = None
+    table: TableOptions = field(default_factory=TableOptions)
+    mapping: str | None = None
+    """A mapping file's path or name."""
+    folder: Path | None = None
+    """The site's folder, whose `mappings` are searched before the shipped ones."""
+    now: int | None = None
+    """The time of arrival, for live data only."""
+
+
+class Reader(Protocol):
+    """A format is a module with this function."""
+
+    def read(self, path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]: ...

@@ -1,0 +1,54 @@
+"""What every kind of table file is opened into, and the options that settle its ambiguities."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import polars as pl
+
+LINE = "line"
+"""The column that holds each row's place in its file."""
+
+FAULT = "#fault"
+"""The column that says why a row could not be split into cells; null for a sound row."""
+
+PIECE_ROWS = 100_000
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class DateOrder(StrEnum):
+    DAY_FIRST = "dmy"
+    MONTH_FIRST = "mdy"
+    YEAR_FIRST = "ymd"
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user says about a file. Whatever is None is worked out from the file itself."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Table:
+    """An opened table, whose cells are still as the file has them."""
+
+    name: str
+    headers: dict[str, str]
+    """Each column's name here, and its heading in the file."""
+    pieces: Callable[[], Iterator[pl.DataFrame]]
+    """Reads the rows from the top, a piece at a time, with `LINE` and `FAULT` beside them."""
+    found: dict[str, str] = field(default_factory=dict)
+    """How the file is being read, in words: its encoding, separator and so on."""
+    warnings: list[tuple[int | None, str]] = field(default_factory=list)
+    """Lines and messages not yet passed on to the user."""
+    guarded_text: bool = False
+    """Whether an apostrophe may have been put before text that looks like a formula."""
