@@ -14,6 +14,7 @@ from roadrisk_models.arrays import Bools, Floats, Ints
 MOST_SHARE_IN_ALARM = 0.03
 _LADDER_STEP = 2.5
 _HALVINGS = 4
+_CELLS_AT_ONCE = 30_000
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,11 @@ class Stretch:
 def play(stretch: Stretch, threshold: float, neighbours: Neighbours, delays: Delays) -> Playback:
     sought = np.where(stretch.budgeted, threshold, 0).astype(stretch.least.dtype)
     playback = Playback(neighbours, delays)
-    excess = stretch.probability / np.maximum(stretch.least, sought)
-    playback.feed(stretch.times, excess, stretch.incident)
+    periods = max(1, _CELLS_AT_ONCE // len(sought))
+    for first in range(0, len(stretch.times), periods):
+        rows = slice(first, first + periods)
+        excess = stretch.probability[rows] / np.maximum(stretch.least[rows], sought)
+        playback.feed(stretch.times[rows], excess, stretch.incident[rows])
     return playback
 
 

@@ -1,15 +1,68 @@
 """[alarms], [measures] and [[webhooks]]."""
 
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, HttpUrl, model_validator
+
 from roadrisk.settings.table import Table
+
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Multiple = Annotated[float, Field(gt=0, le=10_000)]
+
+
+class ThresholdSettings(Table):
+    """[[alarms.thresholds]]: a fixed threshold for a section, a road, or (neither) the network."""
+
+    section: str | None = None
+    road: str | None = None
+    direction: str | None = None
+    probability: Probability | None = None
+    multiple: Multiple | None = None
+
+    @model_validator(mode="after")
+    def _one_place_and_one_value(self) -> Self:
+        if (self.probability is None) == (self.multiple is None):
+            raise ValueError("give either probability or multiple")
+        if self.section is not None and self.road is not None:
+            raise ValueError("give either section or road")
+        if self.direction is not None and self.road is None:
+            raise ValueError("direction needs a road")
+        return self
 
 
 class AlarmsSettings(Table):
-    pass
+    hold_s: int = Field(120, ge=0, le=3600)
+    clear_s: int = Field(600, ge=0, le=7200)
+    clear_ratio: float = Field(0.7, gt=0, le=1)
+    worse_factor: float = Field(1.5, gt=1)
+    service_clear_s: int = Field(90, ge=0, le=7200)
+    cancel_quiet_min: int = Field(60, ge=0, le=1440)
+    longest_shelf_min: int = Field(1440, ge=1, le=43_200)
+
+    operators: int = Field(1, ge=1, le=1000)
+    per_operator_hour: float = Field(6, gt=0, le=600)
+    per_100_km_hour: float = Field(2, gt=0)
+    least_multiple: Multiple = 1.5
+    thresholds: tuple[ThresholdSettings, ...] = ()
+
+    datex_country: str = Field("xx", pattern="^[A-Za-z]{2}$")
+
+    def allowed_per_hour(self, length_km: float) -> float:
+        """What the operators can answer, or less on a small network, which has less to say."""
+        by_length = self.per_100_km_hour * float(length_km) / 100
+        return min(self.operators * self.per_operator_hour, by_length)
 
 
 class MeasuresSettings(Table):
-    pass
+    # Without it: measures.toml in the site's folder, or else the rules that are shipped.
+    rules: Path | None = None
 
 
 class WebhookSettings(Table):
-    pass
+    name: str = Field(pattern=r"^[\w.-]{1,64}$")
+    url: HttpUrl
+    # The environment variable that holds the signing secret; secrets stay out of the config.
+    secret_env: str = Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
+    timeout_s: float = Field(10, gt=0, le=30)
+    expire_min: int = Field(1440, ge=1, le=10_080)

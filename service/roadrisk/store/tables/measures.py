@@ -12,4 +12,10 @@ measures = sa.Table(
     sa.Column("section_key", sa.Integer, sa.ForeignKey("sections.key"), nullable=False),
     sa.Column("start_time", Time, nullable=False),
     sa.Column("end_time", Time, index=True),
+    sa.Column("speed_limit_kmh", sa.Double),
+    sa.Column("sign_text", sa.Text),
+    sa.Column("alarm_id", sa.Integer),
+    sa.Column("note", sa.Text),
+    sa.Column("started_by", sa.Text),
+    sa.Column("ended_by", sa.Text),
 )

@@ -1,0 +1,151 @@
+"""Alarm load against ISA-18.2, from the alarms that were raised or from a rehearsal."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import sqlalchemy as sa
+from pydantic import BaseModel, Field
+
+from roadrisk.alarms import isa
+from roadrisk.alarms.playback import Playback
+from roadrisk.alarms.shapes import Time
+from roadrisk.alarms.states import ASKING, Transition
+from roadrisk.errors import BadInput
+from roadrisk.site import Site
+from roadrisk.store.tables.alarms import alarm_events, alarms
+from roadrisk.times import DAY_S, HOUR_S, iso, local
+from roadrisk_models.arrays import Ints
+
+MOST_DAYS = 400
+_WORST_SHOWN = 10
+
+
+class Flood(BaseModel):
+    start: Time
+    end: Time
+    alarms: int
+
+
+class Place(BaseModel):
+    """A section, or what a service alarm was about."""
+
+    place: str
+    alarms: int
+    share: float
+    chattering: int
+    minutes_in_alarm: float
+
+
+class Day(BaseModel):
+    date: str
+    alarms: int
+
+
+class Load(BaseModel):
+    start: Time
+    end: Time
+    hours: float
+    alarms: int = Field(description="Times that an operator was asked, whether first or again.")
+    asked_again: int
+    per_hour: float
+    allowed_per_hour: float
+    within_budget: bool
+    busiest_hour: int
+    busiest_10_minutes: int
+    floods: list[Flood]
+    flood_share: float
+    chattering: int = Field(description="Alarms that were the third at a place in 30 minutes.")
+    repeats: int = Field(description="Alarms that were the second at a place in an hour.")
+    standing: int = Field(description="Alarms that stood for more than 24 hours.")
+    median_minutes: float | None
+    worst: list[Place]
+    days: list[Day]
+
+
+@dataclass(frozen=True)
+class _Stay:
+    place: str
+    start: int
+    end: int | None
+
+
+def recorded_load(site: Site, start: int, end: int) -> Load:
+    """What operators were asked between `start` and `end`, or up to now if that is sooner."""
+    end = min(end, site.now() + 1)
+    if end <= start:
+        raise BadInput(f"{iso(start, site.zone)} is in the future, so it has no alarms yet.")
+    stood = (alarms.c.raised_time < end) & (sa.func.coalesce(alarms.c.closed_time, end) >= start)
+    again = alarm_events.c.transition.in_(ASKING - {Transition.RAISED})
+    with site.db.read() as connection:
+        columns = alarms.c["section_key", "cause", "subject", "raised_time", "closed_time"]
+        rows = connection.execute(sa.select(columns).where(stood)).all()
+        within = alarm_events.c.time.between(start, end - 1)
+        asked = connection.scalars(sa.select(alarm_events.c.time).where(again & within)).all()
+    ids = site.network().section_ids
+    stays = [
+        _Stay(f"{cause}: {subject}" if key is None else ids[key], raised, closed)
+        for key, cause, subject, raised, closed in rows
+    ]
+    return _load(site, stays, np.array(asked, dtype=np.int64), start, end, end - start)
+
+
+def rehearsed_load(site: Site, playback: Playback, start: int, end: int) -> Load:
+    ids = site.network().section_ids
+    stays = [_Stay(ids[it.section], it.start, it.end) for it in playback.episodes]
+    return _load(site, stays, np.zeros(0, dtype=np.int64), start, end, playback.watched_s)
+
+
+def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, span_s: int) -> Load:
+    settings = site.settings.alarms
+    raised = [stay for stay in stays if stay.start >= start]
+    starts = np.array([stay.start for stay in raised], dtype=np.int64)
+    lengths_s = np.array([min(stay.end or end, end) - stay.start for stay in raised])
+    names, places = np.unique([stay.place for stay in raised], return_inverse=True)
+    chatters = isa.is_nth_within(places, starts, isa.CHATTER_ALARMS, isa.CHATTER_WINDOW_S)
+    counts = np.bincount(places)
+    asked = np.concatenate([starts, again])
+    per_hour = HOUR_S * len(asked) / span_s if span_s else 0.0
+    allowed = settings.allowed_per_hour(site.network().length_km.sum())
+    return Load(
+        start=iso(start, site.zone),
+        end=iso(end, site.zone),
+        hours=span_s / HOUR_S,
+        alarms=len(asked),
+        asked_again=len(again),
+        per_hour=per_hour,
+        allowed_per_hour=allowed,
+        within_budget=per_hour <= allowed,
+        busiest_hour=isa.busiest(asked, HOUR_S),
+        busiest_10_minutes=isa.busiest(asked, isa.FLOOD_WINDOW_S),
+        floods=[
+            Flood(start=iso(first, site.zone), end=iso(last, site.zone), alarms=count)
+            for first, last, count in isa.floods(asked, settings.operators)
+        ],
+        flood_share=isa.flood_share(asked, span_s, settings.operators),
+        chattering=int(chatters.sum()),
+        repeats=int(isa.is_nth_within(places, starts, 2, HOUR_S).sum()),
+        standing=sum(min(it.end or end, end) - it.start > isa.STANDING_S for it in stays),
+        median_minutes=float(np.median(lengths_s)) / 60 if raised else None,
+        worst=[
+            Place(
+                place=str(names[place]),
+                alarms=int(counts[place]),
+                share=counts[place] / len(raised),
+                chattering=int(chatters[places == place].sum()),
+                minutes_in_alarm=lengths_s[places == place].sum() / 60,
+            )
+            for place in np.argsort(-counts, kind="stable")[:_WORST_SHOWN]
+        ],
+        days=_days(site, asked, start, end),
+    )
+
+
+def _days(site: Site, asked: Ints, start: int, end: int) -> list[Day]:
+    counts: dict[str, int] = defaultdict(int)
+    # Half-day steps meet every date, the short one of a clock change too.
+    for time in (*range(start, end, DAY_S // 2), end - 1):
+        counts[local(time, site.zone).date().isoformat()] = 0
+    for time in asked.tolist():
+        counts[local(time, site.zone).date().isoformat()] += 1
+    return [Day(date=date, alarms=count) for date, count in sorted(counts.items())]
