@@ -1,11 +1,12 @@
 """Put scenes together from the store: for a stretch of history, or for the cycle's moment."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import sqlalchemy as sa
 
-from roadrisk.calendar import on_holiday
+from roadrisk.calendar import by_local_date, holiday_region, is_day_off, is_holiday_break
 from roadrisk.conditions.events import events_at
 from roadrisk.conditions.light import light_at
 from roadrisk.conditions.scene import Scene
@@ -112,7 +113,8 @@ def _surroundings(
         **weather_at(connection, times - lag_s, network, (lat, lon), settings),
         **events_at(connection, times - lag_s, network, settings),
     }
-    if where.holidays:
-        holiday = on_holiday(where.holidays, times, site.zone).astype(np.float32)
-        columns["holiday"] = np.broadcast_to(holiday[:, None], (len(times), len(network)))
+    if region := holiday_region(where.timezone, where.holidays):
+        for name, holds in (("holiday", is_holiday_break), ("rest_day", is_day_off)):
+            days = by_local_date(partial(holds, region), times, site.zone).astype(np.float32)
+            columns[name] = np.broadcast_to(days[:, None], (len(times), len(network)))
     return columns

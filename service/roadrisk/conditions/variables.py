@@ -156,12 +156,12 @@ def _surroundings() -> Iterator[Variable]:
     yield time("hour_of_week", "h", "time of the week", lambda k: k.hour_of_week)
     yield time("weekday", WEEKDAYS, "day of the week", lambda k: k.hour_of_week // 24)
     yield time("weekend", NO_YES, "weekend", lambda k: (k.hour_of_week >= 5 * 24) * 1.0)
-    yield time("holiday", NO_YES, "public holiday")
+    yield time("holiday", NO_YES, "a holiday break")
     yield time(
         "rest_day",
         NO_YES,
-        "weekend or public holiday",
-        lambda k: np.fmax(k.hour_of_week >= 5 * 24, k["holiday"][:, :1]),
+        "a day off",
+        lambda k: k.columns.get("rest_day", (k.hour_of_week >= 5 * 24) * 1.0),
     )
 
 

@@ -19,6 +19,7 @@ class SiteSettings(Table):
     units: Units = Units.METRIC
     simulated: bool = False
     # An ISO 3166 region, such as "NL" or "GB-ENG", whose public holidays change the traffic.
+    # Default: the time zone's country; "" for none.
     holidays: str | None = None
     # Where the sun and the weather are looked up for sections that have no geometry.
     lat: float | None = Field(None, ge=-90, le=90)
