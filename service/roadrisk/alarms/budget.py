@@ -10,7 +10,7 @@ from roadrisk.alarms.rehearsal import incidents_caught
 from roadrisk.alarms.search import Stretch, lowest_threshold, play
 from roadrisk.alarms.thresholds import UNBUDGETED_MULTIPLE, least_thresholds
 from roadrisk.conditions.history import scenes
-from roadrisk.risk.model import FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.predicting import predict
 from roadrisk.site import Site
 from roadrisk.store.bulk import put

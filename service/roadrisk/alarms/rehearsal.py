@@ -9,7 +9,7 @@ from roadrisk.conditions.history import scenes, traffic_span
 from roadrisk.conditions.scene import Scene
 from roadrisk.errors import Conflict
 from roadrisk.log.events import read_events
-from roadrisk.risk.model import FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.predicting import Risk, predict
 from roadrisk.site import Site
 from roadrisk_models.arrays import Bools

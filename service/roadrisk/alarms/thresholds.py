@@ -14,7 +14,7 @@ from roadrisk.conditions.scene import Scene
 from roadrisk.errors import NotFound
 from roadrisk.kinds import Level
 from roadrisk.network.network import Network
-from roadrisk.risk.model import FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.predicting import Risk, predict
 from roadrisk.settings.alarms import AlarmsSettings, ThresholdSettings
 from roadrisk.site import Site

@@ -15,7 +15,7 @@ from roadrisk.alarms.stepping import Change, Moment, Standing, step
 from roadrisk.alarms.timing import follow
 from roadrisk.conditions.scene import Scene
 from roadrisk.risk.explaining import explain
-from roadrisk.risk.model import FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.predicting import Risk
 from roadrisk.settings.site import Units
 from roadrisk.site import Site

@@ -12,7 +12,7 @@ from roadrisk.times import DAY_S, parse_range, parse_time
 
 if TYPE_CHECKING:
     from roadrisk.alarms.load import Load
-    from roadrisk.risk.model import FittedModel
+    from roadrisk.risk.fitted import FittedModel
     from roadrisk.site import Site
 
 alarms = typer.Typer(no_args_is_help=True, help="Alarm thresholds, load and history.")

@@ -13,7 +13,7 @@ from roadrisk.conditions.windows import TRAFFIC
 from roadrisk.errors import BadInput, Conflict
 from roadrisk.kinds import Status
 from roadrisk.risk.explaining import explain
-from roadrisk.risk.model import FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.predicting import predict
 from roadrisk.times import iso
 from roadrisk_models.arrays import Floats
