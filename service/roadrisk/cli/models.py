@@ -1,5 +1,66 @@
-"""Commands of the models area."""
+"""`fit` and `predict`."""
+
+from typing import Annotated
 
 import typer
 
+from roadrisk.cli.opening import open_site
+from roadrisk.cli.output import Output, emit, say
+from roadrisk.errors import BadInput
+from roadrisk.kinds import ModelKind
+from roadrisk.times import DAY_S, parse_range, parse_time
+
 commands = typer.Typer()
+
+From = Annotated[str, typer.Option("--from", help="The first time, such as 2024-05-27T08:00.")]
+To = Annotated[str, typer.Option("--to", help="The time to stop before.")]
+Until = Annotated[str | None, typer.Option(help="Use only the data before this time.")]
+
+_MOST_DAYS = 3660
+
+
+@commands.command()
+def fit(until: Until = None) -> None:
+    """Fit the short-term models, store them and make them active."""
+    from roadrisk.refit.fitting import fit_site
+    from roadrisk.risk.describing import fit_sentences
+
+    with open_site() as site:
+        model, budget = fit_site(site, None if until is None else parse_time(until, site.zone))
+        for sentence in (*fit_sentences(model, site.zone), budget.sentence()):
+            say(sentence)
+
+
+@commands.command()
+def predict(
+    start: From,
+    end: To,
+    model: Annotated[ModelKind, typer.Option(help="The model to ask.")] = ModelKind.LOGISTIC,
+    version: Annotated[int | None, typer.Option(help="Default: the active one.")] = None,
+    details: Annotated[
+        bool,
+        typer.Option(
+            "--details", help="Add intervals, horizons, types and capacity loss."
+        ),
+    ] = False,
+    output: Output = None,
+) -> None:
+    """Each section's probability in each 5-minute period, from the data known at its start."""
+    from roadrisk.conditions.settle import settle
+    from roadrisk.risk.registry import active_model, stored_model
+    from roadrisk.risk.tables import prediction_frames
+
+    if details and model is not ModelKind.LOGISTIC:
+        raise BadInput("--details come from the logistic model; leave out --model.")
+    with open_site() as site:
+        first, last = parse_range(start, end, site.zone)
+        if last - first > _MOST_DAYS * DAY_S:
+            raise BadInput(f"The range is over the limit of {_MOST_DAYS:,} days.")
+        fitted = active_model(site) if version is None else stored_model(site, version)
+        if fitted is None:
+            say("There is no model yet, so there are no probabilities. Run `roadrisk fit`.")
+        elif first < fitted.end:
+            say(f"Model {fitted.version} was fitted on data from after --from: this is no test.")
+        settle(site)
+        frames = prediction_frames(site, fitted, first, last, model, details=details)
+        emit(frames, output, site.zone)
