@@ -27,6 +27,17 @@ class Kind(StrEnum):
     WEATHER = "weather"
 
 
+class Format(StrEnum):
+    """Each is read by the module of `feeds` that has its name."""
+
+    NATIVE = "native"
+    DATEX2 = "datex2"
+    PEMS = "pems"
+    IRIS = "iris"
+    OPEN_METEO = "open-meteo"
+    METAR = "metar"
+
+
 class Status(Coded):
     """What a probability rests on."""
 

@@ -8,6 +8,7 @@ from typing import Protocol
 from zoneinfo import ZoneInfo
 
 from roadrisk.batch import Batch
+from roadrisk.feeds.lookups import Lookups
 from roadrisk.kinds import Kind
 from roadrisk.network.network import Network
 from roadrisk.tables.table import TableOptions
@@ -19,6 +20,9 @@ class Stamp(StrEnum):
     START = "start"
     MIDDLE = "middle"
     END = "end"
+
+    def start_of(self, time: int, interval_s: int) -> int:
+        return time - int(self.share * interval_s)
 
     @property
     def share(self) -> float:
@@ -42,9 +46,18 @@ class ReadOptions:
     """The site's folder, whose `mappings` are searched before the shipped ones."""
     now: int | None = None
     """The time of arrival, for live data only."""
+    polled: bool = False
+    """Whether the file is the newest of a series from one URL, and stands for all of them."""
+    storing: bool = True
+    """False where the rows are only shown, so that those too incomplete to store are shown too."""
+    lookups: Lookups = field(default_factory=Lookups)
 
 
 class Reader(Protocol):
-    """A format is a module with this function."""
+    """A format is a module with this function.
+
+    It may also have `KINDS`, if it does not give every kind, and `in_order(paths)`, if some
+    files must be read before others.
+    """
 
     def read(self, path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]: ...

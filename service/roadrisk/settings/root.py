@@ -11,7 +11,7 @@ from roadrisk.settings.log import LogSettings
 from roadrisk.settings.models import ModelsSettings
 from roadrisk.settings.safety import SafetySettings
 from roadrisk.settings.site import SiteSettings
-from roadrisk.settings.sources import SourceSettings
+from roadrisk.settings.sources import Sources
 from roadrisk.settings.store import StoreSettings
 from roadrisk.settings.table import Table
 
@@ -19,7 +19,7 @@ from roadrisk.settings.table import Table
 class Settings(Table):
     site: SiteSettings = Field(default_factory=SiteSettings)
     store: StoreSettings = Field(default_factory=StoreSettings)
-    sources: list[SourceSettings] = Field(default_factory=list)
+    sources: Sources = Field(default_factory=list)
     health: HealthSettings = Field(default_factory=HealthSettings)
     conditions: ConditionsSettings = Field(default_factory=ConditionsSettings)
     log: LogSettings = Field(default_factory=LogSettings)

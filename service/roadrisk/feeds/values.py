@@ -1,0 +1,32 @@
+"""Numbers and units as feeds write them."""
+
+import math
+
+KM_PER_MILE = 1.609344
+KMH_PER_KNOT = 1.852
+_LAST_SECOND = 5e9
+
+
+def number(written: object, scale: float = 1.0) -> float | None:
+    """A finite number in our unit, or None: feeds spell "missing" in many ways."""
+    if not isinstance(written, str | int | float) or isinstance(written, bool):
+        return None
+    try:
+        value = float(written)
+    except ValueError:
+        return None
+    if not math.isfinite(value):
+        return None
+    return value if scale == 1.0 else round(value * scale, 3)
+
+
+def whole(written: object) -> int | None:
+    """A small count, such as of lanes, or None."""
+    value = number(written)
+    return int(value) if value is not None and value.is_integer() and 0 <= value < 1e6 else None
+
+
+def epoch(written: object) -> int | None:
+    """Unix seconds, or None where the number cannot be a time of our era."""
+    value = number(written)
+    return int(value) if value is not None and abs(value) < _LAST_SECOND else None
