@@ -7,12 +7,11 @@ import typer
 
 from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import Output, emit, say
-from roadrisk.errors import BadInput, Conflict
+from roadrisk.errors import BadInput
 from roadrisk.times import DAY_S, parse_range, parse_time
 
 if TYPE_CHECKING:
     from roadrisk.alarms.load import Load
-    from roadrisk.risk.fitted import FittedModel
     from roadrisk.site import Site
 
 alarms = typer.Typer(no_args_is_help=True, help="Alarm thresholds, load and history.")
@@ -52,10 +51,11 @@ def rehearse(
     """The load that the active model and the config would have given over history."""
     from roadrisk.alarms import rehearsal
     from roadrisk.alarms.load import rehearsed_load
+    from roadrisk.risk.registry import required_model
 
     with open_site() as site:
         first, last = rehearsal.with_traffic(site, *parse_range(start, end, site.zone))
-        playback = rehearsal.rehearse(site, _model(site), first, last)
+        playback = rehearsal.rehearse(site, required_model(site), first, last)
         caught = rehearsal.incidents_caught(site, playback, first, last)
         remark = (
             f"This is a rehearsal over history, with no operator. Alarms covered "
@@ -75,9 +75,10 @@ def thresholds(
     """Each section's threshold under the active model."""
     from roadrisk.alarms.budget import stored_budget, work_out_thresholds
     from roadrisk.alarms.thresholds import threshold_table
+    from roadrisk.risk.registry import required_model
 
     with open_site() as site:
-        model = _model(site)
+        model = required_model(site)
         budget = stored_budget(site, model.version)
         if anew or budget is None:
             budget = work_out_thresholds(site, model, model.start, model.end)
@@ -113,15 +114,6 @@ def log(
 
     with open_site() as site:
         emit(delivery_table(site, limit), output, site.zone)
-
-
-def _model(site: "Site") -> "FittedModel":
-    from roadrisk.risk.registry import active_model
-
-    model = active_model(site)
-    if model is None:
-        raise Conflict("There is no model yet. Fit one with `roadrisk fit`.")
-    return model
 
 
 def _tell_load(

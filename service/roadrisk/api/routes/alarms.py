@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import orjson
 from fastapi import APIRouter, Depends, Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from roadrisk.alarms.answering import Answer, answer_alarm
 from roadrisk.alarms.datex2 import publication
@@ -35,6 +35,8 @@ Limit = Annotated[int, Query(ge=1, le=MAX_PAGE)]
 
 
 class AnswerBody(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     note: Remark | None = Field(None, description="Why. It is kept with the event.")
     reason: Remark | None = Field(None, description="Another name for `note`.")
     version: int | None = Field(None, description="Refuse if the alarm's version is another.")
