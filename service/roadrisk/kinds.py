@@ -89,3 +89,11 @@ class Measure(StrEnum):
     QUEUE_WARNING = "queue_warning"
     WEATHER_WARNING = "weather_warning"
     PATROL = "patrol"
+
+
+class Part(StrEnum):
+    """The parts of the running service, which may share a process or have their own."""
+
+    API = "api"
+    CYCLE = "cycle"
+    JOBS = "jobs"

@@ -1,0 +1,50 @@
+"""The work around the cycle, and how often each job looks whether it is due.
+
+What is due is kept in the database, never in a timer, so a restart cannot skip a month's refit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from roadrisk.alarms.jobs import deliver_webhooks, trim_webhook_log, watch_service
+from roadrisk.conditions.expiry import expire_readings
+from roadrisk.conditions.settle import settle
+from roadrisk.live.vitals import note_lateness
+from roadrisk.safety.jobs import refresh_black_spots
+from roadrisk.settings.root import Settings
+from roadrisk.site import Site
+from roadrisk.times import PERIOD_S
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    every_s: float
+    run: Callable[[Site], object]
+
+
+def light_jobs(settings: Settings) -> list[Job]:
+    """Those that mostly wait, and so run in threads beside the cycle."""
+    jobs = [Job("lateness", 10, note_lateness), Job("service alarms", 10, watch_service)]
+    if settings.webhooks:
+        jobs.append(Job("webhooks", 1, deliver_webhooks))
+    return jobs
+
+
+def heavy_jobs() -> list[Job]:
+    """Those that compute, and so run in a process of their own."""
+    return [
+        Job("old readings", 60, _settle_backlog),
+        Job("expiry", 600, expire_readings),
+        Job("webhook log", 3600, trim_webhook_log),
+        *planning_jobs(),
+    ]
+
+
+def planning_jobs() -> list[Job]:
+    return [Job("black spots", 60, refresh_black_spots)]
+
+
+def _settle_backlog(site: Site) -> None:
+    """The cycle settles only a little at a time; the last periods are left to it."""
+    settle(site, site.now() - 2 * PERIOD_S)

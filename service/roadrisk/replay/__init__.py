@@ -1,0 +1,1 @@
+"""Serve recorded days on their own clock, on a throwaway copy of the site."""
