@@ -19,7 +19,7 @@ from roadrisk_models.arrays import Floats, Ints
 
 # Long enough for one missed cycle and a standby's start.
 VALID_S = 3 * CYCLE_S
-# Clocks of two machines differ a little. A snapshot from further ahead means that ours stepped back.
+# Two machines' clocks differ a little. A snapshot from further ahead means ours stepped back.
 SKEW_S = CYCLE_S
 
 
