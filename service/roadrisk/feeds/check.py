@@ -15,6 +15,9 @@ from roadrisk.feeds.native_columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED
 from roadrisk.feeds.sifting import Fault, blanking, refusing, warning
 from roadrisk.kinds import Kind, Surface, Weather
 
+CLOCKS_DIFFER_S = 600
+"""How far ahead of our clock a sender's may be."""
+
 MOST_LANES = 16
 LANE_LIMIT_VPH = 6000
 """Fifty vehicles in 30 s. Counts between what is likely and this are left to detector health."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum
 from pathlib import Path
 from typing import Protocol
 from zoneinfo import ZoneInfo
@@ -11,23 +10,9 @@ from roadrisk.batch import Batch
 from roadrisk.feeds.lookups import Lookups
 from roadrisk.kinds import Kind
 from roadrisk.network.network import Network
-from roadrisk.tables.table import TableOptions
+from roadrisk.tables.options import Stamp, TableOptions
 
-
-class Stamp(StrEnum):
-    """Which moment of its interval a reading's time names."""
-
-    START = "start"
-    MIDDLE = "middle"
-    END = "end"
-
-    def start_of(self, time: int, interval_s: int) -> int:
-        return time - int(self.share * interval_s)
-
-    @property
-    def share(self) -> float:
-        """How much of the interval has passed at the stamp."""
-        return {Stamp.START: 0.0, Stamp.MIDDLE: 0.5, Stamp.END: 1.0}[self]
+__all__ = ["ReadOptions", "Reader", "Stamp"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +21,8 @@ class ReadOptions:
 
     zone: ZoneInfo
     """The zone of times that have no offset."""
+    zone_known: bool = True
+    """False where there is no site, and `zone` is only a stand-in."""
     stamp: Stamp | None = None
     interval_s: int | None = None
     network: Network | None = None

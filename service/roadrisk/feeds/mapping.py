@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from roadrisk.batch import COLUMNS, TIME
 from roadrisk.errors import NotFound
@@ -16,7 +16,7 @@ from roadrisk.settings.site import SiteSettings
 from roadrisk.settings.table import Table
 from roadrisk.shipped import shipped
 from roadrisk.tables.cells import CellType
-from roadrisk.tables.table import DateOrder, DecimalMark
+from roadrisk.tables.options import DateOrder, DecimalMark
 
 MILE_KM = 1.609344
 
@@ -63,16 +63,16 @@ FACTORS: dict[str, dict[Unit, float]] = {
 class ColumnRule(Table):
     """Where one native column comes from."""
 
-    column: list[str] = []
+    column: list[str] = Field(default_factory=list)
     """One heading; or several, which make up a time or are joined into one text."""
-    count_of: list[str] = []
+    count_of: list[str] = Field(default_factory=list)
     """Headings of tick boxes: the value is how many are neither empty nor 0."""
     value: str | float | bool | None = None
     unit: Unit | None = None
-    codes: dict[str, str | float | bool] = {}
+    codes: dict[str, str | float | bool] = Field(default_factory=dict)
     otherwise: str | None = None
     """What a cell becomes that `codes` does not list; by default it stays as it is."""
-    missing: list[str | float] = []
+    missing: list[str | float] = Field(default_factory=list)
 
     @model_validator(mode="before")
     @classmethod

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from roadrisk.batch import Batch, Problem, native_rows
+from roadrisk.errors import BadInput
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.mapping_rows import in_native_units, made_up_ids
 from roadrisk.feeds.native_columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED, cell_types
@@ -55,7 +56,14 @@ def batches_of(native: NativeTable) -> Iterator[Batch]:
 
     empty = True
     for piece in typed_pieces(table, types, options.table, options.zone, series, options.now):
+        if not options.zone_known and "times without an offset" in table.found:
+            raise BadInput(
+                f"{table.name}: its times have no offset, and there is no site to tell their "
+                "zone. Name the zone with --timezone, or a site with --config."
+            )
         batch = _batch(piece, native)
+        if empty and batch.rows.is_empty() and options.now is None:
+            _refuse_misunderstood(piece, table.name)
         if kind is Kind.READINGS:
             batch = replace(batch, rows=_with_intervals(batch.rows, native, check=empty))
         empty = False
@@ -64,6 +72,17 @@ def batches_of(native: NativeTable) -> Iterator[Batch]:
         table.warnings.append((None, "there are no rows"))
         rows = native_rows(kind, pl.DataFrame(schema={LINE: pl.Int64}))
         yield Batch(kind, rows, table.name, warnings=file_warnings())
+
+
+def _refuse_misunderstood(piece: TypedPiece, origin: str) -> None:
+    """If no time at all can be read, the fault is the file's and not its rows'."""
+    times = piece.unread.filter(pl.col("column") == "time")
+    if times.height == piece.rows.height > 1:
+        line, _, cause = times.row(0)
+        raise BadInput(
+            f"{origin}: no time can be read. On line {line}, {cause}. Write times like "
+            "2024-01-31 08:30, or give --date-order or a mapping."
+        )
 
 
 def _batch(piece: TypedPiece, native: NativeTable) -> Batch:

@@ -13,7 +13,8 @@ from roadrisk.feeds.native_columns import REQUIRED, cell_types
 from roadrisk.kinds import Kind
 from roadrisk.tables.headers import bare, require_columns
 from roadrisk.tables.opening import open_table
-from roadrisk.tables.table import Table, TableOptions
+from roadrisk.tables.options import TableOptions
+from roadrisk.tables.table import Table
 
 _OTHER_NAMES = {
     "latitude": "lat",
@@ -126,7 +127,8 @@ def _through(
             raise BadInput(f"{mapping_path.name}: [columns] does not say where {name} comes from.")
     stated = {name: value or getattr(mapping, name) for name, value in vars(options.table).items()}
     zone = ZoneInfo(mapping.timezone) if mapping.timezone else options.zone
-    options = replace(options, zone=zone, table=TableOptions(**stated))
+    known = options.zone_known or mapping.timezone is not None
+    options = replace(options, zone=zone, zone_known=known, table=TableOptions(**stated))
     table = open_table(path, mapping.headings, options.table)
     require_columns(table, mapping.headings, f"{mapping_path.name} names the missing ones.")
     table.found["mapping"] = mapping_path.name

@@ -8,7 +8,8 @@ import polars as pl
 
 from roadrisk.errors import BadInput
 from roadrisk.tables import numbers
-from roadrisk.tables.table import DecimalMark, Table
+from roadrisk.tables.options import DecimalMark
+from roadrisk.tables.table import Table
 from roadrisk.tables.writing import GUARDED
 
 _NOTHING = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "-", "--", "–", "—"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from roadrisk.tables.table import DateOrder
+from roadrisk.tables.options import DateOrder
 
 _MONTH_NAMES = (
     "january januar janvier enero januari gennaio janeiro",

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from roadrisk.tables.table import DecimalMark
+from roadrisk.tables.options import DecimalMark
 
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2,3}})*{0}\d{{3}}"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"

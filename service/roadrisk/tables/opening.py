@@ -9,9 +9,10 @@ from roadrisk.errors import BadInput
 from roadrisk.tables.decoding import find_encoding, open_bytes, open_text
 from roadrisk.tables.delimited import open_delimited
 from roadrisk.tables.json_values import json_rows
+from roadrisk.tables.options import TableOptions
 from roadrisk.tables.parquet import open_parquet
 from roadrisk.tables.records import open_records
-from roadrisk.tables.table import Table, TableOptions
+from roadrisk.tables.table import Table
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_START = re.compile(r"(?:\s|(?://|#|```)[^\n]*\n)*+(?:\{|\[\s*(?:[\[\]{]|//|$))")

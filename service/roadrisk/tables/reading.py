@@ -10,7 +10,8 @@ from roadrisk.errors import BadInput
 from roadrisk.tables.cells import CellType
 from roadrisk.tables.headers import require_columns
 from roadrisk.tables.opening import open_table
-from roadrisk.tables.table import LINE, TableOptions
+from roadrisk.tables.options import TableOptions
+from roadrisk.tables.table import LINE
 from roadrisk.tables.typed import guess_types, typed_pieces
 
 __all__ = ["CellType", "TableOptions", "read_table"]

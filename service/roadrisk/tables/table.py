@@ -1,8 +1,7 @@
-"""What every kind of table file is opened into, and the options that settle its ambiguities."""
+"""What every kind of table file is opened into."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 import polars as pl
 
@@ -13,28 +12,6 @@ FAULT = "#fault"
 """The column that says why a row could not be split into cells; null for a sound row."""
 
 PIECE_ROWS = 100_000
-
-
-class DecimalMark(StrEnum):
-    POINT = "point"
-    COMMA = "comma"
-
-
-class DateOrder(StrEnum):
-    DAY_FIRST = "dmy"
-    MONTH_FIRST = "mdy"
-    YEAR_FIRST = "ymd"
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """What the user says about a file. Whatever is None is worked out from the file itself."""
-
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: DecimalMark | None = None
-    date_order: DateOrder | None = None
-    sheet: str | None = None
 
 
 @dataclass

@@ -8,7 +8,8 @@ import polars as pl
 from roadrisk.errors import BadInput
 from roadrisk.tables.dates import UnknownZone, read_time
 from roadrisk.tables.local_time import INSTANT, LocalClock
-from roadrisk.tables.table import DateOrder, Table
+from roadrisk.tables.options import DateOrder
+from roadrisk.tables.table import Table
 
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
 _ORDER_MATTERS = r"(?:^|[^\d:./+-])(\d{1,2})([-/. ])\s?(\d{1,2})[-/. ]\s?(\d{4}|\d\d)(?:[^\d:]|$)"

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from roadrisk.tables.cells import CellType, NumberReader, as_flags, as_text, is_filled
-from roadrisk.tables.table import FAULT, LINE, Table, TableOptions
+from roadrisk.tables.options import TableOptions
+from roadrisk.tables.table import FAULT, LINE, Table
 from roadrisk.tables.time_cells import TimeReader
 
 _NOTE_SCHEMA = {LINE: pl.Int64, "column": pl.String, "cause": pl.String}

@@ -33,7 +33,7 @@ def open_workbook(data: bytes, origin: str, wanted: Collection[str], sheet: str 
     except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
         cause = str(error).splitlines()[0]
         raise BadInput(
-            f"{origin} is not a workbook that can be read ({cause}). If it is an archive, unpack it."
+            f"{origin} is not a readable workbook ({cause}). If it is an archive, unpack it."
         ) from error
     if all(grid.is_empty() for _, _, grid, _ in candidates):
         raise BadInput(f"{origin} is empty.")

@@ -16,6 +16,7 @@ def _place() -> list[sa.Column[Any]]:
         sa.Column("km", sa.Double),
         sa.Column("lat", sa.Double),
         sa.Column("lon", sa.Double),
+        sa.Column("bearing", sa.Double),
         sa.Column("section_key", sa.Integer, sa.ForeignKey("sections.key")),
         sa.Column("placed_km", sa.Double),
         sa.Column("unplaced_reason", sa.Text),
@@ -38,9 +39,28 @@ incidents = sa.Table(
     sa.Column("severe_injuries", sa.Integer),
     sa.Column("light_injuries", sa.Integer),
     sa.Column("description", sa.Text),
+    # An earlier id of the same incident, which may never have been seen here.
+    sa.Column("replaces", sa.Text),
     # The first report of the same incident; empty on that report itself.
-    sa.Column("merged_into", sa.Text),
+    sa.Column("merged_into", sa.Text, index=True),
+    sa.Column("received_time", Time, nullable=False, server_default="0"),
     sa.Column("dismissed_time", Time),
+)
+
+# What operators did to a report. A feed that sends it again does not undo their changes.
+incident_actions = sa.Table(
+    "incident_actions",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column(
+        "incident_id", sa.Text, sa.ForeignKey("incidents.incident_id"), nullable=False, index=True
+    ),
+    sa.Column("time", Time, nullable=False),
+    sa.Column("actor", sa.Text, nullable=False),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("note", sa.Text),
+    # {"format": 1, "set": {column: value}}
+    sa.Column("changes", sa.JSON, nullable=False),
 )
 
 closures = sa.Table(

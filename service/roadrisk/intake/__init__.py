@@ -1,0 +1,1 @@
+"""Native rows into the store, and out of it again."""
