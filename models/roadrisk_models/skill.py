@@ -39,6 +39,10 @@ class Tally:
         self.log_likelihood[day] += np.where(happened, log_p, np.log1p(-p)).sum()
         self.squared_error[day] += np.sum((p - happened) ** 2)
 
+    @property
+    def scored_days(self) -> Bools:
+        return self.periods.sum(axis=1) > 0
+
     def scores(self, weights: Floats) -> "Scores":
         """The scores under each row of day weights [R, days]."""
         return Scores(

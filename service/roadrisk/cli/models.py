@@ -1,9 +1,11 @@
-"""`fit` and `predict`."""
+"""`fit` and `predict`, with the groups `models` and `variables`."""
 
 from typing import Annotated
 
 import typer
 
+from roadrisk.cli import model_versions, variables
+from roadrisk.cli.model_options import From, To, Until, Version
 from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import Output, emit, say
 from roadrisk.errors import BadInput
@@ -11,10 +13,8 @@ from roadrisk.kinds import ModelKind
 from roadrisk.times import DAY_S, parse_range, parse_time
 
 commands = typer.Typer()
-
-From = Annotated[str, typer.Option("--from", help="The first time, such as 2024-05-27T08:00.")]
-To = Annotated[str, typer.Option("--to", help="The time to stop before.")]
-Until = Annotated[str | None, typer.Option(help="Use only the data before this time.")]
+commands.add_typer(model_versions.commands, name="models")
+commands.add_typer(variables.commands, name="variables")
 
 _MOST_DAYS = 3660
 
@@ -36,12 +36,10 @@ def predict(
     start: From,
     end: To,
     model: Annotated[ModelKind, typer.Option(help="The model to ask.")] = ModelKind.LOGISTIC,
-    version: Annotated[int | None, typer.Option(help="Default: the active one.")] = None,
+    version: Version = None,
     details: Annotated[
         bool,
-        typer.Option(
-            "--details", help="Add intervals, horizons, types and capacity loss."
-        ),
+        typer.Option("--details", help="Add intervals, horizons, types and capacity loss."),
     ] = False,
     output: Output = None,
 ) -> None:

@@ -9,6 +9,7 @@ from roadrisk.refit.sampling import Sample
 from roadrisk.risk.fitted import Fault, Note
 from roadrisk.risk.recipe import Recipe
 from roadrisk.risk.vocabulary import Meaning
+from roadrisk.risk.wording import class_range
 from roadrisk_models.arrays import Floats
 
 _KNOWN_TO_WARN, _KNOWN_TO_KEEP = 0.5, 0.05
@@ -76,13 +77,6 @@ def _separated(sample: Sample, recipe: Recipe, name: str, shrink: bool) -> Itera
         done = "is shrunk to a finite value" if shrink else "is unsound; set models.shrink = true"
         text = f"{name} is separated, with {' and '.join(found[:4])}. Its effect {done}."
         yield Note(fault=Fault.SEPARATED, variable=name, left_out=False, text=text)
-
-
-def class_range(bounds: Sequence[float], code: int) -> str:
-    if code == 0:
-        return f"below {bounds[0]:g}"
-    upper = f" to {bounds[code]:g}" if code < len(bounds) else " up"
-    return f"from {bounds[code - 1]:g}{upper}"
 
 
 def _collinear(sample: Sample, names: Sequence[str], shrink: bool) -> Iterator[Note]:

@@ -93,7 +93,12 @@ def fit_types(planner: Planner, incidents: pl.DataFrame, variables: Collection[s
     priors = [Prior(1, 3.0, fixed=True), *(Prior(term.size, 0.3) for term in terms[1:])]
     x = design(terms, sample.inputs.rows(placed["row"].to_numpy()))
     fit = fit_multinomial(x, types, len(names), priors)
-    return TypeModel(names=tuple(names.tolist()), terms=tuple(terms), coefficients=fit.coefficients)
+    return TypeModel(
+        names=tuple(names.tolist()),
+        incidents=tuple(np.bincount(types).tolist()),
+        terms=tuple(terms),
+        coefficients=fit.coefficients,
+    )
 
 
 def fit_horizons(sample: Sample, predictors: Predictors) -> tuple[Horizon, ...]:

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from roadrisk.alarms.budget import Budget, work_out_thresholds
 from roadrisk.conditions.settle import settle
-from roadrisk.log.events import read_events
 from roadrisk.refit.building import build_model, history_until
 from roadrisk.risk.fitted import FittedModel
-from roadrisk.risk.registry import FitCause, activate, store_model
+from roadrisk.risk.registry import FitCause, activate, logged_incidents, store_model
 from roadrisk.site import Site
 from roadrisk.store.notices import Cause, set_notice
 
@@ -22,11 +21,12 @@ def fit_site(site: Site, until: int | None = None) -> Fitted:
     settle(site)
     fitted = fit_and_store(site, until, FitCause.COMMAND)
     activate(site, fitted.model.version, FitCause.COMMAND)
-    set_notice(site.db, Cause.FAILED_REFIT, "", None, site.now())
+    set_notice(site.db, Cause.FAILED_REFIT, "model", None, site.now())
     return fitted
 
 
 def fit_and_store(site: Site, until: int | None, cause: FitCause) -> Fitted:
-    logged = read_events(site).height
+    with site.db.read() as connection:
+        logged = logged_incidents(connection)
     model = store_model(site, build_model(history_until(site, until)), cause, logged)
     return Fitted(model, work_out_thresholds(site, model, model.start, model.end))

@@ -88,12 +88,12 @@ def fit_predictor(
         effect_covariances[-1] = np.diag(np.repeat(fit.effect_spreads**2, sizes))
     return Predictor(
         terms=terms,
-        coefficients=_plus(fit.coefficients, known and known.coefficients),
+        coefficients=_plus(fit.coefficients, known.coefficients if known else None),
         covariance=fit.covariance,
         spreads=fit.spreads,
         section_terms=section_terms,
-        effects=_plus(effects, known and known.effects),
-        effect_covariances=_plus(effect_covariances, known and known.effect_covariances),
+        effects=_plus(effects, known.effects if known else None),
+        effect_covariances=_plus(effect_covariances, known.effect_covariances if known else None),
         effect_spreads=fit.effect_spreads,
         effect_correlations=fit.effect_correlations,
         incidents=int(happened.sum()) + (known.incidents if known else 0),

@@ -70,6 +70,7 @@ class TypeModel(Stored):
     """The multinomial logit of an incident's type, given that there is one."""
 
     names: tuple[str, ...]
+    incidents: tuple[int, ...]
     terms: tuple[Term, ...]
     coefficients: Array  # [p, types]
 
@@ -124,6 +125,11 @@ class FittedModel(Stored):
     @property
     def baseline(self) -> Predictor:
         return self.place_and_time or self.fallback
+
+    def variables_used(self) -> list[str]:
+        """By the logistic model."""
+        terms = (self.live or self.fallback).terms
+        return list(dict.fromkeys(name for term in terms for name in term.variables))
 
     def document(self) -> str:
         return orjson.dumps(self.model_dump(), option=orjson.OPT_SERIALIZE_NUMPY).decode()

@@ -1,7 +1,7 @@
 """Scenes side by side with what followed them: the ground for both fitting and scoring."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -33,7 +33,7 @@ class History:
     @classmethod
     def of(cls, site: Site, start: int, end: int, covered: Coverage | None = None) -> Self:
         """As much of the range as the log covers."""
-        covered = covered or coverage(site)
+        covered = coverage(site) if covered is None else covered
         start = ceil_to(max(start, covered.start), PERIOD_S)
         end = max(start, floor_to(min(end, covered.end), PERIOD_S))
         sections = len(site.network())
@@ -44,6 +44,12 @@ class History:
             .sort("time", "incident_id")
         )
         return cls(site, start, end, covered, incidents, sections)
+
+    def between(self, start: int, end: int) -> Self:
+        start = ceil_to(max(start, self.start), PERIOD_S)
+        end = max(start, floor_to(min(end, self.end), PERIOD_S))
+        within = pl.col("time").is_between(start, end, closed="left")
+        return replace(self, start=start, end=end, incidents=self.incidents.filter(within))
 
     def scenes(self, lag_s: int = 0) -> Iterator[Scene]:
         return scenes(self.site, self.start, self.end, lag_s)

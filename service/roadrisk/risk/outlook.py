@@ -13,7 +13,7 @@ from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats
 
 INTERVAL_LEVEL = 0.95
-_DEVIATIONS = 1.959964
+DEVIATIONS = 1.959964
 # A record by a hair is no news: a number is unfamiliar this share of its range beyond what was met.
 _MARGIN = 0.1
 _ROWS_AT_ONCE = 20_000
@@ -29,7 +29,7 @@ def interval(model: FittedModel, inputs: Inputs) -> tuple[Floats, Floats]:
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             some = rows[first : first + _ROWS_AT_ONCE]
             variance[some] = predictor.variance(flat.rows(some))
-    reach = _DEVIATIONS * np.sqrt(np.maximum(variance, 0.0)).reshape(inputs.shape)
+    reach = DEVIATIONS * np.sqrt(np.maximum(variance, 0.0)).reshape(inputs.shape)
     centre = log_odds(model, inputs)
     return expit(centre - reach), expit(centre + reach)
 

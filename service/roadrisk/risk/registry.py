@@ -8,9 +8,10 @@ import sqlalchemy as sa
 from roadrisk.errors import Conflict, NotFound
 from roadrisk.risk.fitted import FittedModel
 from roadrisk.site import Site
+from roadrisk.store.tables.log import incidents
 from roadrisk.store.tables.models import activations, models
 
-_LOCK = "models"
+LOCK = "models"
 _latest_read: WeakKeyDictionary[Site, FittedModel] = WeakKeyDictionary()
 _standing = (
     sa.select(activations.c.id, activations.c.version)
@@ -65,12 +66,21 @@ def stored_model(site: Site, version: int) -> FittedModel:
     return FittedModel.from_document(document, version)
 
 
-def store_model(
-    site: Site, model: FittedModel, cause: FitCause, logged_incidents: int
-) -> FittedModel:
+def logged_incidents(connection: sa.Connection) -> int:
+    """How many verified incidents there are on sections; a rise calls for a refit."""
+    counted = (
+        incidents.c.verified,
+        incidents.c.merged_into.is_(None),
+        incidents.c.dismissed_time.is_(None),
+        incidents.c.section_key.is_not(None),
+    )
+    return connection.execute(sa.select(sa.func.count()).where(*counted)).scalar_one()
+
+
+def store_model(site: Site, model: FittedModel, cause: FitCause, logged: int) -> FittedModel:
     """Store a model without making it active. Gives it back as every process will read it."""
     document = model.document()
-    with site.db.write(_LOCK) as connection:
+    with site.db.write(LOCK) as connection:
         version = (connection.scalar(sa.select(sa.func.max(models.c.version))) or 0) + 1
         connection.execute(
             models.insert().values(
@@ -80,7 +90,7 @@ def store_model(
                 end_time=model.end,
                 periods=model.periods,
                 incidents=model.incidents,
-                logged_incidents=logged_incidents,
+                logged_incidents=logged,
                 cause=cause,
                 document=document,
             )
@@ -91,7 +101,7 @@ def store_model(
 def activate(site: Site, version: int, actor: str) -> None:
     """Every process takes the model up at its next cycle."""
     stored_model(site, version)
-    with site.db.write(_LOCK) as connection:
+    with site.db.write(LOCK) as connection:
         record_activation(connection, version, actor, site.now())
 
 
@@ -102,7 +112,7 @@ def record_activation(connection: sa.Connection, version: int, actor: str, now: 
 
 def roll_back(site: Site, actor: str) -> int:
     """Undo the latest activation, and give the version that is active again."""
-    with site.db.write(_LOCK) as connection:
+    with site.db.write(LOCK) as connection:
         standing = connection.execute(_standing.limit(2)).all()
         if len(standing) < 2:
             raise Conflict("No model was active before this one, so there is none to go back to.")

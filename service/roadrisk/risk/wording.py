@@ -1,6 +1,7 @@
 """A variable's value in an operator's words."""
 
 import math
+from collections.abc import Sequence
 
 from roadrisk.conditions.variables import NO_YES
 from roadrisk.risk.vocabulary import Meaning
@@ -41,6 +42,13 @@ def describe(name: str, meaning: Meaning, value: float, units: Units) -> str:
     if name in _SHARES:
         return f"{meaning.words} is {_amount(100 * value, '%', units)}"
     return f"{meaning.words} is {_amount(value, meaning.unit, units)}"
+
+
+def class_range(bounds: Sequence[float], code: int) -> str:
+    if code == 0:
+        return f"below {bounds[0]:g}"
+    upper = f" to {bounds[code]:g}" if code < len(bounds) else " up"
+    return f"from {bounds[code - 1]:g}{upper}"
 
 
 def with_factor(words: str, factor: float) -> str:

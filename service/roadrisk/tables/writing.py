@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from gzip import GzipFile
 from io import BytesIO
@@ -44,14 +45,21 @@ def file_type(path: Path) -> FileType:
 def write_table(frames: Frames, path: Path, zone: ZoneInfo) -> None:
     """Write one frame, or several of one schema, as the file's suffix says."""
     form = file_type(path)
+    with replacing(path) as sink:
+        if path.suffix.lower() == ".gz":
+            with GzipFile(path.stem, "wb", 6, sink) as packed:
+                write_stream(frames, cast("IO[bytes]", packed), form, zone)
+        else:
+            write_stream(frames, sink, form, zone)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Write the whole file or, failing that, leave the path as it was."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         with draft.open("wb") as sink:
-            if path.suffix.lower() == ".gz":
-                with GzipFile(path.stem, "wb", 6, sink) as packed:
-                    write_stream(frames, cast("IO[bytes]", packed), form, zone)
-            else:
-                write_stream(frames, sink, form, zone)
+            yield sink
         draft.replace(path)
     except OSError as error:
         raise BadInput(f"Cannot write {path}: {error.strerror or error}.") from error

@@ -1,0 +1,1 @@
+"""How good a model is, measured forward in time on every section-period."""
