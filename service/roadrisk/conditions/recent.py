@@ -53,7 +53,7 @@ class RecentTraffic:
             after = start - piece_length_s(network)
             after = after if resumed is None else max(after, resumed)
             slots = self._slots_between(connection, after, time)
-            judge = Judge.read(connection, network, site.settings.health)
+            judge = Judge.read(connection, network, site.settings)
         self._slots = {end: slot for end, slot in self._slots.items() if after < end <= time}
         if site.network() is not network:
             # The slots may hold readings of a detector that was added a moment ago.

@@ -50,9 +50,7 @@ def settle(
         with site.db.write(READINGS_LOCK) as connection:
             if network.revision != network_revision(connection):
                 network = read_network(connection)
-            _settle_piece(
-                connection, Judge.read(connection, network, site.settings.health), until, read
-            )
+            _settle_piece(connection, Judge.read(connection, network, site.settings), until, read)
         pieces += 1
     return pieces
 
