@@ -51,6 +51,11 @@ class SourceSettings(Table):
         return self
 
     @property
+    def tick_s(self) -> int:
+        """How often to ask whether a look is due: a daily source that failed is retried soon."""
+        return min(self.every_s, CYCLE_S)
+
+    @property
     def patience_s(self) -> int:
         """How old its newest data may be before the source is stale; 0 for no limit."""
         if self.stale_after_s is not None:

@@ -1,0 +1,1 @@
+"""Live sources: URLs that are polled and folders that are watched."""
