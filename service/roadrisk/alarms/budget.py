@@ -18,8 +18,6 @@ from roadrisk.store.tables.alarms import alarm_budgets
 from roadrisk.store.tables.traffic import conditions
 from roadrisk.times import DAY_S, PERIOD_S, floor_to
 
-# The coming weeks will not be just like the last, so a part of the budget is held in reserve.
-_SHARE_SPENT = 0.7
 _MOST_DAYS = 28
 _MOST_SECTION_PERIODS = 4_000_000
 
@@ -58,7 +56,7 @@ class Budget:
                 f"{self.alarms / self.incidents:.1f} alarms for each incident."
             )
         if self.caught:
-            text += f" One alarm in {self.alarms / self.caught:.0f} was followed by an incident."
+            text += f" For each one caught, it is {self.alarms / self.caught:.0f}."
         return text
 
 
@@ -70,7 +68,7 @@ def work_out_thresholds(site: Site, model: FittedModel, start: int, end: int) ->
     budget = Budget(model.version, start, end, allowed)
     if (stretch := _predicted(site, model, start, end)) is not None:
         rules = neighbours_of(network), delays_of(settings)
-        probability = lowest_threshold(stretch, _SHARE_SPENT * allowed, settings.operators, *rules)
+        probability = lowest_threshold(stretch, allowed, settings.operators, *rules)
         playback = play(stretch, probability, *rules)
         caught = incidents_caught(site, playback, start, end)
         budget = Budget(

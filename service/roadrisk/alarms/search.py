@@ -8,8 +8,13 @@ from roadrisk.alarms.grouping import Neighbours
 from roadrisk.alarms.isa import FLOOD_SHARE, flood_share
 from roadrisk.alarms.playback import Playback
 from roadrisk.alarms.timing import Delays
+from roadrisk.times import DAY_S
 from roadrisk_models.arrays import Bools, Floats, Ints
 
+# The coming weeks will not be just like the last, so a part of the budget is held in reserve.
+SHARE_SPENT = 0.7
+# Weekends must not pay for overloaded working days, nor one storm silence the whole month.
+_BUSY_DAY = 0.9
 # An alarm that is nearly always on costs one line of the budget, and tells nothing.
 MOST_SHARE_IN_ALARM = 0.03
 _LADDER_STEP = 2.5
@@ -52,10 +57,15 @@ def lowest_threshold(
     endless alarm, and the count falls again. The result is never under the network's mean risk.
     """
 
+    day = (stretch.times - stretch.times[0]) // DAY_S
+    days_with_traffic = np.unique(day[~np.isnan(stretch.probability).all(axis=1)])
+
     def fits(threshold: float) -> bool:
         playback = play(stretch, threshold, neighbours, delays)
+        daily = np.bincount((playback.starts - stretch.times[0]) // DAY_S, minlength=day[-1] + 1)
+        busy_day = float(np.quantile(daily[days_with_traffic], _BUSY_DAY))
         return (
-            playback.per_hour <= per_hour
+            max(playback.per_hour, busy_day / 24) <= SHARE_SPENT * per_hour
             and playback.share_in_alarm <= MOST_SHARE_IN_ALARM
             and flood_share(playback.starts, playback.watched_s, operators) <= FLOOD_SHARE
         )

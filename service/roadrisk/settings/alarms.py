@@ -10,6 +10,9 @@ from roadrisk.settings.table import Table
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Multiple = Annotated[float, Field(gt=0, le=10_000)]
 
+# A pilot of a few sections would otherwise be allowed next to no alarms.
+_LEAST_KM = 20
+
 
 class ThresholdSettings(Table):
     """[[alarms.thresholds]]: a fixed threshold for a section, a road, or (neither) the network."""
@@ -50,7 +53,7 @@ class AlarmsSettings(Table):
 
     def allowed_per_hour(self, length_km: float) -> float:
         """What the operators can answer, or less on a small network, which has less to say."""
-        by_length = self.per_100_km_hour * float(length_km) / 100
+        by_length = self.per_100_km_hour * max(float(length_km), _LEAST_KM) / 100
         return min(self.operators * self.per_operator_hour, by_length)
 
 

@@ -22,11 +22,19 @@ def stretch_of(probability):
     return Stretch(times, probability, least, everywhere, np.zeros(probability.shape, bool))
 
 
-@pytest.mark.parametrize("per_hour", [0.3, 2])
-def test_the_threshold_spends_nearly_all_of_the_budget_and_no_more(per_hour):
+@pytest.mark.parametrize("per_hour", [1.5, 3])
+def test_the_threshold_spends_the_budget_less_its_reserve(per_hour):
     stretch = stretch_of(1e-4 * np.random.default_rng(1).lognormal(size=(2000, 40)))
     threshold = lowest_threshold(stretch, per_hour, 1, *APART)
-    assert 0.85 * per_hour < play(stretch, threshold, *APART).per_hour <= per_hour
+    assert 0.5 * per_hour < play(stretch, threshold, *APART).per_hour <= 0.7 * per_hour
+
+
+def test_quiet_days_do_not_pay_for_busy_ones():
+    probability = 1e-4 * np.random.default_rng(1).lognormal(size=(7 * 288, 40))
+    probability[: 5 * 288] *= 3
+    stretch = stretch_of(probability)
+    starts = play(stretch, lowest_threshold(stretch, 1, 1, *APART), *APART).starts
+    assert 10 <= (starts < 5 * 86_400).sum() / 5 <= 0.7 * 24
 
 
 def test_an_alarm_that_is_always_on_is_not_a_way_to_meet_the_budget():
@@ -52,7 +60,9 @@ def test_an_incident_is_caught_only_on_the_section_and_after_the_alarm():
     assert caught.tolist() == [False, True, False, False]
 
 
-@pytest.mark.parametrize(("km", "operators", "allowed"), [(50, 1, 1), (900, 1, 6), (900, 2, 12)])
+@pytest.mark.parametrize(
+    ("km", "operators", "allowed"), [(3, 1, 0.4), (50, 1, 1), (900, 1, 6), (900, 2, 12)]
+)
 def test_a_small_network_has_a_small_budget(km, operators, allowed):
     assert AlarmsSettings(operators=operators).allowed_per_hour(km) == allowed
 
@@ -62,7 +72,7 @@ def test_fitting_stores_a_threshold_whose_figures_a_rehearsal_repeats(queue_site
     budget = stored_budget(site, queue_model.version)
     playback = rehearse(site, queue_model, budget.start_time, budget.end_time)
     caught = incidents_caught(site, playback, budget.start_time, budget.end_time)
-    assert 0.5 * budget.allowed_per_hour < playback.per_hour <= budget.allowed_per_hour
+    assert 0.2 * budget.allowed_per_hour < playback.per_hour <= budget.allowed_per_hour
     assert (len(playback.episodes), caught.sum()) == (budget.alarms, budget.caught)
     assert caught.mean() > 3 * playback.share_in_alarm
     assert f"caught {budget.caught} of {budget.incidents} incidents" in budget.sentence()
