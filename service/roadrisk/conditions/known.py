@@ -6,10 +6,11 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import polars as pl
 
 from roadrisk.network.neighbours import of_neighbour
 from roadrisk.network.network import Network
-from roadrisk.times import HOUR_S, local
+from roadrisk.times import DAY_S, HOUR_S
 from roadrisk_models.arrays import Floats, Ints
 
 
@@ -43,6 +44,8 @@ class Known:
     @cached_property
     def hour_of_week(self) -> Floats:
         """Local hours since Monday 00:00, with their fraction."""
-        moments = (local(time, self.zone) for time in self.times.tolist())
-        hours = [m.weekday() * 24 + m.hour + (m.minute * 60 + m.second) / HOUR_S for m in moments]
-        return np.array(hours)[:, None]
+        utc = pl.from_epoch(pl.Series(self.times)).dt.replace_time_zone("UTC")
+        on_the_wall = utc.dt.convert_time_zone(self.zone.key).dt.replace_time_zone(None)
+        # The epoch began on a Thursday.
+        since_monday_s = (on_the_wall.dt.epoch("s").to_numpy() + 3 * DAY_S) % (7 * DAY_S)
+        return since_monday_s[:, None] / HOUR_S

@@ -12,6 +12,15 @@ import sqlalchemy as sa
 from roadrisk.errors import BadInput
 
 _SQLITE_WAIT_S = 60
+# A server that vanishes without a word is otherwise waited for as long as TCP likes.
+_POSTGRES_PATIENCE = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+}
+# A writer that freezes holds its locks; PostgreSQL throws it off after this long.
+_IDLE_WRITER = "120s"
 
 
 class Database:
@@ -25,7 +34,7 @@ class Database:
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
         else:
             self.engine = sa.create_engine(
-                self.url, connect_args={"connect_timeout": 5}, pool_pre_ping=True, max_overflow=20
+                self.url, connect_args=_POSTGRES_PATIENCE, pool_pre_ping=True, max_overflow=20
             )
         # SQLite's own wait for a writer polls, and can starve one thread for long.
         self._one_writer = threading.Lock() if self.is_sqlite else nullcontext()
@@ -33,20 +42,31 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """Keep it short: on SQLite an open read holds back the journal's checkpoints."""
-        with self.engine.connect() as connection:
+        with self._one_kind_of_error(), self.engine.connect() as connection:
             yield connection
 
     @contextmanager
     def write(self, lock: str) -> Iterator[sa.Connection]:
         """One transaction. Writers that name the same lock take turns; on SQLite all do."""
-        with self._one_writer, self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+        with self._one_writer, self._one_kind_of_error(), self.engine.begin() as connection:
+            connection.exec_driver_sql(
+                "BEGIN IMMEDIATE"
+                if self.is_sqlite
+                else f"SET LOCAL idle_in_transaction_session_timeout = '{_IDLE_WRITER}'"
+            )
             hold(connection, lock)
             yield connection
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _one_kind_of_error(self) -> Iterator[None]:
+        """Bulk work goes straight to the driver, and a read-only server fails in its own way."""
+        try:
+            yield
+        except (self.engine.dialect.loaded_dbapi.OperationalError, sa.exc.InternalError) as error:
+            raise sa.exc.OperationalError(None, None, getattr(error, "orig", error)) from error
 
 
 def is_postgres(connection: sa.Connection) -> bool:

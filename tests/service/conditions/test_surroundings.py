@@ -3,10 +3,12 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 import pytest
+from astral import Observer
+from astral.sun import elevation
 
 from roadrisk.batch import native_rows
 from roadrisk.conditions.history import scene_at, scenes
-from roadrisk.conditions.light import light_at
+from roadrisk.conditions.light import light_at, sun_height_deg
 from roadrisk.conditions.variables import catalogue
 from roadrisk.kinds import Kind, Light, Weather
 from roadrisk.network.storing import store_sections
@@ -60,6 +62,17 @@ def test_light_at_greenwich_at_midsummer(hour, light):
     time = int(datetime(2024, 6, 21, hour, tzinfo=UTC).timestamp())
     codes = light_at(np.array([time]), np.array([51.5, np.nan]), np.array([0, np.nan]))
     np.testing.assert_array_equal(codes, [[light.code, np.nan]])
+
+
+def test_the_suns_height_agrees_with_astral():
+    draw = np.random.default_rng(0)
+    times = draw.integers(0, 2_500_000_000, 200)
+    lat, lon = draw.uniform(-80, 80, 200), draw.uniform(-180, 180, 200)
+    reference = [
+        elevation(Observer(north, east), datetime.fromtimestamp(time, UTC), with_refraction=False)
+        for time, north, east in zip(times, lat, lon, strict=True)
+    ]
+    np.testing.assert_allclose(sun_height_deg(times, lat, lon), reference, atol=0.05)
 
 
 def test_an_incident_is_open_from_its_report_to_its_end(site):
