@@ -4,7 +4,6 @@ The table is a list of cells, so it may have any number of factors. An empty cel
 """
 
 from collections.abc import Mapping, Sequence
-from enum import StrEnum
 
 import numpy as np
 from scipy import sparse
@@ -12,9 +11,10 @@ from scipy.optimize import linprog
 from scipy.sparse.linalg import spsolve
 
 from roadrisk_models.arrays import Bools, Floats
+from roadrisk_models.choices import Balancing
 from roadrisk_models.errors import CannotFit
 
-__all__ = ["Method", "balance"]
+__all__ = ["Balancing", "balance"]
 
 _TOLERANCE = 1e-10
 # Factors' grand totals may differ by this much, relatively, through rounding.
@@ -22,16 +22,11 @@ _ROUNDING = 1e-6
 _NAMED = 8
 
 
-class Method(StrEnum):
-    FURNESS = "furness"  # D = d Π α: maximum entropy, also called Kruithof's or Fratar's
-    SPIESS = "spiess"  # D = d / Σ α: maximum likelihood for Poisson counts
-
-
 def balance(
     counts: Floats,
     classes: Mapping[str, Sequence[str]],
     totals: Mapping[str, Mapping[str, float]],
-    method: Method = Method.FURNESS,
+    method: Balancing = Balancing.FURNESS,
 ) -> Floats:
     """The counts[N] nearest to those given that add up to totals[factor][class].
 
@@ -52,7 +47,7 @@ def balance(
         return balanced
     wanted = np.flatnonzero(target > 0)
     member, target, labels = member[wanted], target[wanted], [labels[row] for row in wanted]
-    solve = _furness if method is Method.FURNESS else _spiess
+    solve = _furness if method is Balancing.FURNESS else _spiess
     solution = solve(counts[live], member[:, live], target, 200)
     if solution is None:
         # Either no table has these totals, or only one in which some cells vanish.

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from roadrisk_models.balancing import Method, balance
+from roadrisk_models.balancing import Balancing, balance
 from roadrisk_models.errors import CannotFit
 
-both_methods = pytest.mark.parametrize("method", list(Method))
+both_methods = pytest.mark.parametrize("method", list(Balancing))
 
 
 def balanced(table, totals, method):
@@ -31,7 +31,10 @@ def margins(table):
 
 @pytest.mark.parametrize(
     ("method", "first_row"),
-    [(Method.FURNESS, [12.5225, 26.0965, 11.3810]), (Method.SPIESS, [11.5556, 25.7967, 12.6477])],
+    [
+        (Balancing.FURNESS, [12.5225, 26.0965, 11.3810]),
+        (Balancing.SPIESS, [11.5556, 25.7967, 12.6477]),
+    ],
 )
 def test_a_two_way_table_gives_the_reference_values(method, first_row):
     table = balanced([[10, 20, 5], [30, 5, 10]], [(50, 40), (35, 30, 25)], method)
@@ -44,8 +47,8 @@ def test_three_factors_agree_with_a_general_optimiser(method):
     seed, truth = rng.uniform(1, 20, (2, 2, 3, 2))
     d = seed.ravel()
     loss = {
-        Method.FURNESS: lambda x: np.sum(x * np.log(x / d) - x),
-        Method.SPIESS: lambda x: -np.sum(d * np.log(x)),
+        Balancing.FURNESS: lambda x: np.sum(x * np.log(x / d) - x),
+        Balancing.SPIESS: lambda x: -np.sum(d * np.log(x)),
     }[method]
 
     def unmet(x):

@@ -3,9 +3,10 @@
 Casualty figures are always in the order deaths, severe injuries, light injuries.
 """
 
-from roadrisk_models.black_spots.priors import PriorRule, Priors, fit_priors
+from roadrisk_models.black_spots.priors import Priors, fit_priors
 from roadrisk_models.black_spots.ranking import Ranking, Sampling, agreement, rank_sites
 from roadrisk_models.black_spots.record import AccidentRecord
+from roadrisk_models.choices import PriorRule
 
 __all__ = [
     "AccidentRecord",

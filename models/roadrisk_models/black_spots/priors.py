@@ -4,29 +4,21 @@ A prior's rate reads as the exposure, or the number of accidents, that it is wor
 """
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
 from roadrisk_models.arrays import Floats
 from roadrisk_models.black_spots.record import PAIRS, PART_FIGURES, AccidentRecord
+from roadrisk_models.choices import PriorRule
 from roadrisk_models.errors import CannotFit
 
-# Per accident, for a figure that no accident reports: Leeds City Council's 2009-2013, rounded.
-ASSUMED_CASUALTIES = (0.01, 0.15, 1.2)
-
+# Per injury accident: Leeds City Council's 2009-2013, rounded.
+_USUAL_CASUALTIES = (0.01, 0.15, 1.2)
 _SAME_EVERYWHERE = 1e9
 _MAX_CLUMPING = 3.0
 _MARGIN_SE = 2.0
 # A shared part's mean, as a share of the rarer figure's. Both ends keep every shape positive.
 _SHARED_RANGE = (0.01, 0.45)
-
-
-class PriorRule(StrEnum):
-    """What to believe where the data do not show that sites differ."""
-
-    POOLED = "pooled"  # that they are alike
-    PAPER = "paper"  # next to nothing: the prior's rate is 1
 
 
 @dataclass(frozen=True)
@@ -37,6 +29,10 @@ class Priors:
     accident_rate: float
     part_shape: Floats  # [6]
     part_rate: Floats  # [6]
+
+    @property
+    def casualties_per_accident(self) -> Floats:
+        return self.part_shape / self.part_rate @ PART_FIGURES
 
 
 def fit_priors(record: AccidentRecord, rule: PriorRule = PriorRule.POOLED) -> Priors:
@@ -117,7 +113,7 @@ def _between_variance(total: Floats, base: Floats) -> float:
 
 def _part_means(record: AccidentRecord, shared_rate: Floats) -> Floats:
     """Shared parts from the covariances; each figure's own part makes up its mean."""
-    mean = np.array([_figure_mean(record, figure) for figure in range(3)])
+    mean = _figure_means(record)
     residual = record.casualties - record.accidents[:, None] * mean
     shared = np.zeros(3)
     for pair, (first, second) in enumerate(PAIRS):
@@ -132,10 +128,15 @@ def _part_means(record: AccidentRecord, shared_rate: Floats) -> Floats:
     return np.concatenate([mean - shared @ PART_FIGURES[3:], shared])
 
 
-def _figure_mean(record: AccidentRecord, figure: int) -> float:
-    total, accidents = record.reported(figure)
-    if accidents.sum() == 0:
-        return ASSUMED_CASUALTIES[figure]
+def _figure_means(record: AccidentRecord) -> Floats:
+    """Casualties per accident. A figure that is never reported is in proportion to the others."""
+    total, accidents = np.array([record.reported(figure) for figure in range(3)]).sum(axis=2).T
+    known = accidents > 0
+    mean = np.array(_USUAL_CASUALTIES)
     # No death so far does not make a death impossible.
-    least = min(0.5, ASSUMED_CASUALTIES[figure] * accidents.sum())
-    return float(max(total.sum(), least) / accidents.sum())
+    least = np.minimum(0.5, mean * accidents)
+    seen = np.maximum(total, least)[known] / accidents[known]
+    if known.any():
+        mean *= min(seen.sum() / mean[known].sum(), 1.0)
+    mean[known] = seen
+    return mean

@@ -1,5 +1,6 @@
 """Counts per site: safety performance functions, their intervals and empirical Bayes."""
 
+from roadrisk_models.choices import CountFamily
 from roadrisk_models.counts.checks import Cure, cure, overdispersion_test
 from roadrisk_models.counts.empirical_bayes import (
     BeforeAfter,
@@ -7,7 +8,7 @@ from roadrisk_models.counts.empirical_bayes import (
     before_after,
     empirical_bayes,
 )
-from roadrisk_models.counts.fitting import CountFamily, CountFit, fit_counts
+from roadrisk_models.counts.fitting import CountFit, fit_counts
 from roadrisk_models.counts.intervals import Intervals, intervals
 
 __all__ = [

@@ -56,18 +56,22 @@ def before_after(
     observed_after: Floats,
     k: float,
     level: float = 0.95,
+    trend: BeforeAfter | None = None,
 ) -> BeforeAfter:
     """The empirical Bayes study of treated sites.
 
     Sites are chosen for a bad record, which is partly bad luck and would have ended anyway. So
     the count after is set against the empirical Bayes estimate before, carried forward by the
-    change in the safety function's expectation.
+    change in the safety function's expectation. `trend` is the same study of untreated sites:
+    whatever befell them would have befallen these too.
     """
     before = empirical_bayes(expected_before, observed_before, k)
-    growth = expected_after / expected_before
+    growth = expected_after / expected_before * (trend.effect if trend else 1.0)
     without = growth * before.estimate
     count = float(observed_after.sum())
     doubt = float(growth**2 @ before.variance / without.sum() ** 2)
+    if trend:
+        doubt += (trend.standard_error / trend.effect) ** 2
     scale = float(1 / (without.sum() * (1 + doubt)))
     naive = float(growth @ observed_before)
     naive_effect = count / naive if naive else math.nan

@@ -7,25 +7,19 @@ two is found by a search along its profile likelihood.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from roadrisk_models.arrays import Floats
+from roadrisk_models.choices import CountFamily
 from roadrisk_models.counts.families import NegativeBinomial, ZeroInflated
 from roadrisk_models.errors import CannotFit
 from roadrisk_models.glm import POISSON, Family, GlmFit, fit_glm
 
 # A gain in log-likelihood below this means that the maximum lies at the Poisson boundary.
 _NO_GAIN = 1e-6
-
-
-class CountFamily(StrEnum):
-    POISSON = "poisson"
-    NEGATIVE_BINOMIAL = "negative-binomial"
-    ZERO_INFLATED = "zero-inflated"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import betainc, gammainc, gammaincc, ndtri
 
 from roadrisk_models.arrays import Bools, Floats
-from roadrisk_models.counts.fitting import CountFamily, CountFit
+from roadrisk_models.choices import CountFamily
+from roadrisk_models.counts.fitting import CountFit
 
 _HALVINGS = 30
 # Beyond this a mean is all but unknown, and wider intervals would only overflow.

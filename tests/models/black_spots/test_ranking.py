@@ -89,9 +89,7 @@ def test_priors_recover_the_gammas_that_made_the_data(rule):
     record = AccidentRecord.of_sites(accidents, rng.poisson(rates * accidents[:, None]), exposure)
     priors = fit_priors(record, rule)
     assert (priors.accident_shape, priors.accident_rate) == pytest.approx((2, 0.25), rel=0.05)
-    assert priors.part_shape / priors.part_rate @ PART_FIGURES == pytest.approx(
-        [0.1, 0.4, 1.5], rel=0.02
-    )
+    assert priors.casualties_per_accident == pytest.approx([0.1, 0.4, 1.5], rel=0.02)
     assert priors.part_rate[1] == pytest.approx(5, rel=0.15)
 
 
@@ -109,6 +107,13 @@ def test_an_unknown_figure_is_not_a_zero_and_a_site_without_accidents_has_a_cost
     cost = ranked(town([20, *UNKNOWN], [20, 0, 0, 0], [0, 0, 0, 0]), rule).expected_cost
     assert cost[0] > cost[1] > 0
     assert 0 < cost[2] < np.median(cost)
+
+
+def test_a_figure_that_is_never_reported_is_assumed_in_proportion_to_the_others():
+    mostly_harmless = AccidentRecord.of_sites([500, 500], [[1, np.nan, 60], [0, np.nan, 60]])
+    assert fit_priors(mostly_harmless).casualties_per_accident == pytest.approx(
+        [0.001, 0.015, 0.12]
+    )
 
 
 def test_accidents_are_tallied_by_the_figures_that_they_report():

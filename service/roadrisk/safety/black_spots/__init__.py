@@ -1,0 +1,1 @@
+"""Black spots: which sites cost the most, and how sure that is."""

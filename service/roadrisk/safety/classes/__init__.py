@@ -1,0 +1,1 @@
+"""The long-term multiproportional model: how much each class of road or condition matters."""

@@ -1,0 +1,1 @@
+"""Safety performance functions, and the studies that rest on one."""
