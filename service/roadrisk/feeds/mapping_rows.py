@@ -1,7 +1,7 @@
 """Applying a mapping: a foreign table seen as a native one."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -82,7 +82,7 @@ def _column(piece: pl.DataFrame, rule: ColumnRule, cell_type: CellType | None) -
     return texts.select(cell).to_series()
 
 
-def _time(parts: list[pl.Expr]) -> pl.Expr:
+def _time(parts: Sequence[pl.Expr]) -> pl.Expr:
     """One text from a date and a clock time, each of which may be spread over columns."""
     if len(parts) == 1:
         return parts[0]

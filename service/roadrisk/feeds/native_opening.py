@@ -42,7 +42,9 @@ def open_native(path: Path, kind: Kind, options: ReadOptions) -> NativeTable:
         mapping_path = find_mapping(options.mapping, options.folder)
         return _through(mapping_path, read_mapping(mapping_path), path, kind, options)
     try:
-        return as_native(open_table(path, wanted_columns(kind), options.table), kind, options)
+        return as_native(
+            open_table(path, wanted_columns(kind), options.table, options.zone.key), kind, options
+        )
     except BadInput:
         for mapping_path in mapping_files(options.folder):
             if (mapping := read_mapping(mapping_path)).kind is not kind:
@@ -129,7 +131,7 @@ def _through(
     zone = ZoneInfo(mapping.timezone) if mapping.timezone else options.zone
     known = options.zone_known or mapping.timezone is not None
     options = replace(options, zone=zone, zone_known=known, table=TableOptions(**stated))
-    table = open_table(path, mapping.headings, options.table)
+    table = open_table(path, mapping.headings, options.table, zone.key)
     require_columns(table, mapping.headings, f"{mapping_path.name} names the missing ones.")
     table.found["mapping"] = mapping_path.name
     return NativeTable(mapped_table(table, mapping), kind, options, mapping)

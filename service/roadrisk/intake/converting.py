@@ -6,6 +6,7 @@ import polars as pl
 
 from roadrisk.batch import COLUMNS, Batch
 from roadrisk.feeds.check import checked
+from roadrisk.intake.export import with_whole_counts
 from roadrisk.intake.summary import Summary
 from roadrisk.kinds import Kind
 from roadrisk.network.network import Network
@@ -28,10 +29,11 @@ def converted(
     empty = pl.DataFrame(schema=COLUMNS[kind])
     if kind is not Kind.READINGS:
         rows = pl.concat([empty, *sound_rows()], how="diagonal_relaxed")
-        yield rows.select(name for name in rows.columns if name in empty or rows[name].count())
+        further = sorted(name for name in rows.columns if name not in empty and rows[name].count())
+        yield with_whole_counts(rows.select(*empty.columns, *further))
         return
     # Readings alone are too many to hold.
-    pieces = (rows.select(empty.columns) for rows in sound_rows())
+    pieces = (with_whole_counts(rows.select(empty.columns)) for rows in sound_rows())
     yield next(pieces, empty)
     yield from pieces
 

@@ -31,9 +31,17 @@ def frames(site: Site, kind: Kind, start: int | None, end: int | None) -> Iterat
         detector_ids = network.detectors["detector_id"]
         for rows in _readings(site, start, end):
             named = rows.with_columns(detector_ids.gather(rows["detector_key"].cast(pl.Int64)))
-            yield _native(kind, named).select(*COLUMNS[kind])
+            yield with_whole_counts(_native(kind, named).select(*COLUMNS[kind]))
     else:
-        yield _logged(site, kind, start, end)
+        yield with_whole_counts(_logged(site, kind, start, end))
+
+
+def with_whole_counts(rows: pl.DataFrame) -> pl.DataFrame:
+    """11 vehicles, not 11.0, unless the column has fractions."""
+    counts = [
+        name for name in ("count", "trucks", "duration_min") if rows.schema.get(name) == pl.Float64
+    ]
+    return rows.cast({name: pl.Int64 for name in counts if (rows[name] % 1 == 0).all()})
 
 
 def _native(kind: Kind, rows: pl.DataFrame) -> pl.DataFrame:

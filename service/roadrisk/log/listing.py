@@ -92,7 +92,7 @@ def _conditions(site: Site, search: Search) -> list[sa.ColumnElement[bool]]:
     def any_report(condition: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
         return sa.exists().where(its_own, condition)
 
-    where = [
+    where: list[sa.ColumnElement[bool]] = [
         first.merged_into.is_(None),
         first.dismissed_time.is_not(None)
         if search.state is State.DISMISSED

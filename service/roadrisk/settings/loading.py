@@ -26,6 +26,8 @@ def load_settings(path: Path) -> Settings:
             f"A ROADRISK_ variable cannot be read ({error}). Set one key with "
             "ROADRISK_TABLE__KEY, and give a list or a whole table as JSON."
         ) from None
+    if not tables and not overrides:
+        raise BadInput(f'{path} is empty. It needs at least [site] and timezone = "...".')
     origin = f"{path} or a ROADRISK_ variable" if overrides else path
     return validated(Settings, _overlaid(tables, overrides), origin)
 

@@ -78,7 +78,7 @@ def with_known_keys(value: Any, annotation: Any) -> Any:
     spelt |= {name: name for name in fields}
     tidy: dict[str, Any] = {}
     for key, item in value.items():
-        name = spelt.get(re.sub(r"[- ]", "_", key.lower()), key)
+        name: str = spelt.get(re.sub(r"[- ]", "_", key.lower())) or key
         name = key if name in tidy or name in value else name
         tidy[name] = with_known_keys(item, fields[name]) if name in fields else item
     return tidy

@@ -22,11 +22,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
-_CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "euc_jp"]
+_LOCAL_CODE_PAGES = {
+    "cp1250": "Warsaw Prague Bratislava Budapest Ljubljana Zagreb Sarajevo Bucharest Tirane",
+    "cp1251": "Moscow Kyiv Kiev Minsk Sofia Skopje Yekaterinburg Novosibirsk Almaty",
+    "cp1253": "Athens Nicosia",
+    "cp1254": "Istanbul",
+    "cp1255": "Jerusalem",
+    "cp1256": "Riyadh Dubai Qatar Cairo Amman Baghdad Tehran",
+    "cp1257": "Tallinn Riga Vilnius",
+    "cp874": "Bangkok",
+    "cp932": "Tokyo",
+    "gb18030": "Shanghai",
+    "cp949": "Seoul",
+    "cp950": "Taipei Hong_Kong Macau",
+}
 _WESTERN_SIGNS = "\xa0€£§©®°±²³µ·«»¼½¾×ºª¿¡´‘’‚“”„–—…•™"
 # Western European words have accented letters here and there, never long runs of them.
-_NOT_WESTERN = re.compile(f"[^\\x00-\\x7fÀ-ÿŠšŽžŒœ{_WESTERN_SIGNS}]|[À-ÿ]{{4}}|[a-z][³¹¿][a-z]")
+_NOT_WESTERN = re.compile(
+    f"[^\\x00-\\x7fÀ-ÿŠšŽžŒœ{_WESTERN_SIGNS}]|[^\\x00-\\x7f\xa0]{{4}}|[a-z][³¹¿][a-z]"
+)
 _STRAY_BYTES = "roadrisk-stray-bytes"
 
 
@@ -72,8 +86,11 @@ def open_text(path: Path, encoding: Encoding) -> Iterator[IO[str]]:
             ) from error
 
 
-def find_encoding(path: Path, stated: str | None = None) -> Encoding:
-    """The encoding that the file marks, or that was stated, or that its bytes leave no doubt of."""
+def find_encoding(path: Path, stated: str | None = None, zone: str = "") -> Encoding:
+    """The encoding that the file marks, or that was stated, or that its bytes make plain.
+
+    Failing those, it is the code page in which Windows saves files in the `zone`, if that fits.
+    """
     with open_bytes(path) as raw:
         head = raw.read(4096)
         for mark, name in _MARKS:
@@ -90,7 +107,7 @@ def find_encoding(path: Path, stated: str | None = None) -> Encoding:
                 return Encoding(name)
         raw.seek(0)
         line, sample = _first_text_outside_utf8(raw)
-    return _judge_code_page(path, line, sample) if sample else Encoding("utf-8")
+    return _judge_code_page(path, line, sample, zone) if sample else Encoding("utf-8")
 
 
 def _first_text_outside_utf8(raw: IO[bytes]) -> tuple[int, bytes]:
@@ -109,7 +126,7 @@ def _first_text_outside_utf8(raw: IO[bytes]) -> tuple[int, bytes]:
     return 0, b""
 
 
-def _judge_code_page(path: Path, line: int, sample: bytes) -> Encoding:
+def _judge_code_page(path: Path, line: int, sample: bytes, zone: str) -> Encoding:
     advice = "If its letters come out wrong, name the encoding with --encoding."
     mixed = sample.decode("utf-8", _STRAY_BYTES)
     sound = [letter for letter in sample.decode("utf-8", "ignore") if not letter.isascii()]
@@ -117,13 +134,19 @@ def _judge_code_page(path: Path, line: int, sample: bytes) -> Encoding:
     if len(sound) >= 4 * strays or (sound and not _NOT_WESTERN.search(mixed)):
         doubt = f"UTF-8 with stray bytes from line {line}, which were read as cp1252. {advice}"
         return Encoding("utf-8", _STRAY_BYTES, doubt)
+    for name, cities in _LOCAL_CODE_PAGES.items():
+        local = zone.rpartition("/")[2] in cities.split()
+        if local and "\ufffd" not in sample.decode(name, "replace"):
+            return Encoding(
+                name, doubt=f"not UTF-8; read as {name}, as is usual in {zone}. {advice}"
+            )
     if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         return Encoding("cp1252", doubt=f"not UTF-8; read as cp1252 (Western). {advice}")
 
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample))
-    guesses = list(from_bytes(words, cp_isolation=_CODE_PAGES))
+    guesses = list(from_bytes(words, cp_isolation=list(_LOCAL_CODE_PAGES)))
     # A few words read as something in most code pages, so they prove none.
     enough = len(set(re.findall(rb"[\x80-\xff].", words))) >= 20
     if guesses and enough and (len(guesses) == 1 or guesses[0].coherence > guesses[1].coherence):

@@ -10,15 +10,29 @@ _WRITTEN = {
     DecimalMark.POINT: rf"^[+-]?(?:{_GROUPED.format('[, ]')}|\d*)(?:\.\d*)?{_EXPONENT}$",
     DecimalMark.COMMA: rf"^[+-]?(?:{_GROUPED.format('[. ]')}|\d*)(?:,\d*)?{_EXPONENT}$",
 }
+_UNITS = {
+    "km": "km",
+    "m": "m",
+    "kmh": "km/?h|kph",
+    "vph": "vph|veh/h",
+    "s": "s|sec",
+    "min": "mins?|minutes?",
+    "pct": "%",
+    "c": "°?C",
+    "h": "h|mm/h",
+}
 
 
 def tidy_digits(cells: pl.Series) -> pl.Series:
-    """Plain digits and signs in place of typographic ones."""
+    """Plain digits and signs, without the unit that the column's own name ends in."""
+    own_unit = _UNITS.get(cells.name.rpartition("_")[2], "")
     return (
         cells.str.normalize("NFKC")
         .str.replace("[−–]", "-")
         .str.replace_all("['’]", " ")
         .str.strip_chars()
+        .str.replace(rf"(?i)(\d) ?(?:{own_unit})$", "${1}")
+        .str.replace(r"^\(([\d., ]+)\)$|^([\d., ]+)-$", "-${1}${2}")
     )
 
 

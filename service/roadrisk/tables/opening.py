@@ -18,10 +18,11 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON_START = re.compile(r"(?:\s|(?://|#|```)[^\n]*\n)*+(?:\{|\[\s*(?:[\[\]{]|//|$))")
 
 
-def open_table(path: Path, wanted: Collection[str], options: TableOptions) -> Table:
+def open_table(path: Path, wanted: Collection[str], options: TableOptions, zone: str = "") -> Table:
     """Open CSV, Parquet, a workbook or JSON, gzipped or not.
 
     The `wanted` columns show which row is the header, and keep the names they are asked by.
+    The name of a `zone` hints at the code page of a file that is not Unicode.
     """
     if path.exists() and not path.is_file():
         raise BadInput(f"{path} is not a plain file. Name the files to read.")
@@ -36,11 +37,13 @@ def open_table(path: Path, wanted: Collection[str], options: TableOptions) -> Ta
             with path.open("rb") as stored:
                 source = path if stored.read(4) == mark else mark + raw.read()
             return _described(open_parquet(source, path.name, wanted), type="Parquet")
-    return _open_text_table(path, wanted, options)
+    return _open_text_table(path, wanted, options, zone)
 
 
-def _open_text_table(path: Path, wanted: Collection[str], options: TableOptions) -> Table:
-    encoding = find_encoding(path, options.encoding)
+def _open_text_table(
+    path: Path, wanted: Collection[str], options: TableOptions, zone: str
+) -> Table:
+    encoding = find_encoding(path, options.encoding, zone)
     with open_text(path, encoding) as stream:
         head = stream.read(1 << 16)
     if not head.strip():

@@ -36,7 +36,7 @@ def read_table(
     """
     types = {**required, **(optional or {})}
     options, zone = options or TableOptions(), zone or ZoneInfo("UTC")
-    table = open_table(path, types, options)
+    table = open_table(path, types, options, zone.key)
     require_columns(table, required)
     extra = [name for name in table.headers if others and name not in types]
     pieces = list(typed_pieces(table, types | guess_types(table, extra, options), options, zone))
