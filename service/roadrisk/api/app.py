@@ -21,6 +21,7 @@ from roadrisk.api.routes import (
     models,
     safety,
     sources,
+    watching,
 )
 from roadrisk.api.wiring import Board
 from roadrisk.site import Site
@@ -36,6 +37,7 @@ _AREAS = (
     evaluation,
     forecasts,
     safety,
+    watching,
     logins,
 )
 

@@ -1,0 +1,1 @@
+"""The HTML reports of forecasts, monitoring, unusual days and interventions."""
