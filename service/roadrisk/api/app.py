@@ -2,33 +2,46 @@
 
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from roadrisk.access.register import Register
+from roadrisk.api import health
 from roadrisk.api.description import complete
+from roadrisk.api.desk import Desk, changes_suggestions
 from roadrisk.api.gate import API, Gate
+from roadrisk.api.metrics import Timing, site_registry
 from roadrisk.api.problems import answer_with_problems
 from roadrisk.api.routes import (
     alarms,
     detectors,
     evaluation,
     forecasts,
+    history,
     incidents,
     intake,
     logins,
     measures,
     models,
+    predictions,
     safety,
+    sections,
+    site_facts,
     sources,
+    stream,
     watching,
 )
-from roadrisk.api.wiring import Board
+from roadrisk.live.board import Board
 from roadrisk.site import Site
 
+# Routes are tried in this order, so those that controllers poll come first.
 _AREAS = (
+    predictions,
+    stream,
+    site_facts,
+    sections,
+    history,
     alarms,
-    measures,
     intake,
     incidents,
     sources,
@@ -52,9 +65,12 @@ def create_app(site: Site, board: Board) -> FastAPI:
     app.state.site = site
     app.state.board = board
     app.state.register = Register(site.db)
+    app.state.desk = Desk(site, board, app.state.register)
+    app.state.metrics = site_registry(app.state.desk)
     answer_with_problems(app)
     app.add_middleware(GZipMiddleware, minimum_size=8192, compresslevel=1)
     app.add_middleware(Gate, app.state.register, site.settings.access)
+    app.add_middleware(Timing, app.state.metrics)
     return app
 
 
@@ -72,7 +88,11 @@ def _routes() -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
+        lifespan=lambda app: app.state.desk.bulletins.running(),
     )
     for area in _AREAS:
         app.include_router(area.router, prefix=API)
+    forgetting = Depends(changes_suggestions, scope="function")
+    app.include_router(measures.router, prefix=API, dependencies=[forgetting])
+    app.include_router(health.router)
     return app

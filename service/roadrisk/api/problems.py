@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from http import HTTPStatus
 
 from fastapi import FastAPI
-from fastapi.exceptions import RequestValidationError
+from fastapi.exceptions import RequestValidationError, WebSocketRequestValidationError
 from pydantic import BaseModel, Field
 from sqlalchemy import exc as database
 from starlette.exceptions import HTTPException
@@ -71,6 +71,7 @@ def answer_with_problems(app: FastAPI) -> None:
         CannotFit,
         HTTPException,
         RequestValidationError,
+        WebSocketRequestValidationError,
         database.DataError,
         database.OperationalError,
         database.InterfaceError,
@@ -91,7 +92,7 @@ async def _answer(connection: HTTPConnection, error: Exception) -> Response:
             return problem(404, "There is no such route. /docs lists them all.")
         case HTTPException():
             return problem(error.status_code, str(error.detail), error.headers)
-        case RequestValidationError():
+        case RequestValidationError() | WebSocketRequestValidationError():
             faults = [
                 Fault(place=".".join(map(str, each["loc"]))[:200], cause=each["msg"])
                 for each in error.errors()[:_MAX_FAULTS]

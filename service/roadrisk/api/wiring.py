@@ -3,19 +3,17 @@
 The dependencies are async only so that FastAPI does not send each through a thread.
 """
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
 from roadrisk.access.register import Register
 from roadrisk.errors import Unavailable
-from roadrisk.network.network import Network
+from roadrisk.live.board import Board
+from roadrisk.live.snapshot import Snapshot
 from roadrisk.site import Site
 from roadrisk.times import iso
-
-Board = Any
-Snapshot = Any
 
 
 def current_snapshot(site: Site, board: Board) -> Snapshot:
@@ -23,16 +21,12 @@ def current_snapshot(site: Site, board: Board) -> Snapshot:
     snapshot = board.latest()
     if snapshot is None:
         raise Unavailable("No prediction cycle has run yet. Try again shortly.")
-    if site.now() > snapshot.valid_until:
+    if not snapshot.is_current(site.now()):
         raise Unavailable(
-            f"The latest predictions ran out at {iso(snapshot.valid_until, site.zone)}, and the "
-            "cycle has made no newer ones. Do not act on earlier answers."
+            f"The latest predictions are for {iso(snapshot.time, site.zone)}, and it is now "
+            f"{iso(site.now(), site.zone)}: the cycle has stalled. Do not act on earlier answers."
         )
     return snapshot
-
-
-def section_key(network: Network, section_id: str) -> int:
-    return network.key_of(section_id)
 
 
 async def _site(connection: HTTPConnection) -> Site:

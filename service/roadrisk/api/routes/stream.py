@@ -1,0 +1,46 @@
+"""The WebSocket stream of predictions and alarm events."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, WebSocket
+
+from roadrisk.api.desk import DeskDep
+from roadrisk.api.guard import Actor, Role, require
+from roadrisk.api.streaming import Interest, Stream
+from roadrisk.errors import Unavailable
+from roadrisk.site import Site
+
+router = APIRouter()
+
+
+@router.websocket("/stream")
+async def stream(
+    socket: WebSocket,
+    actor: Annotated[Actor, Depends(require(Role.VIEWER))],
+    desk: DeskDep,
+    after: Annotated[int | None, Query(ge=0)] = None,
+    section: Annotated[tuple[str, ...], Query()] = (),
+    road: Annotated[tuple[str, ...], Query()] = (),
+) -> None:
+    limit = desk.site.settings.access.max_streams
+    if desk.bulletins.listeners >= limit:
+        raise Unavailable(f"This process already has its limit of {limit} streams open.")
+    interest = Interest(list(section), list(dict.fromkeys(road)))
+    desk.bulletins.listeners += 1
+    try:
+        if section or road:
+            await asyncio.to_thread(_check_exists, desk.site, interest)
+        await socket.accept()
+        await Stream(socket, desk, actor, interest).run(after)
+    finally:
+        desk.bulletins.listeners -= 1
+
+
+def _check_exists(site: Site, interest: Interest) -> None:
+    """A misspelt filter would otherwise look like a road on which nothing ever happens."""
+    network = site.network()
+    for section_id in interest.sections:
+        network.key_of(section_id)
+    for road in interest.roads:
+        network.keys_on(road)
