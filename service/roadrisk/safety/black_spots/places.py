@@ -36,7 +36,7 @@ def table_places(file: TableFile) -> Places:
     casualties = np.column_stack([rows.counts(f) if rows.has(f) else unknown for f in FIGURES])
     rows.refuse((accidents == 0) & (casualties > 0).any(axis=1), "casualties but no accidents")
     exposure = None
-    if rows.has("exposure"):
+    if rows.has("exposure") and rows.column("exposure").count():
         exposure = rows.numbers("exposure")
         rows.refuse(~(exposure > 0), "exposure must be a number above zero")
     labels = {"site_id": site_ids} | {

@@ -43,7 +43,7 @@ def sections_around(history: History, treated: Sequence[str], began: int, ended:
         history.site.network().key_of(section_id)
     if not history.start < began <= ended < history.end:
         raise BadInput(
-            f"The study needs history both before the works and after them; there is {history.words}."
+            f"The study needs history before and after the works; there is {history.words}."
         )
     before = section_rows(history.between(history.start, began))
     after = section_rows(history.between(ended, history.end))
