@@ -1,5 +1,6 @@
 """The `safety` commands that rest on a safety performance function."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -104,14 +105,21 @@ def predict(
 ) -> None:
     """Wood's intervals for the mean, a new site's safety and its count."""
     from roadrisk.safety.functions.fitting import fit_function
-    from roadrisk.safety.functions.predicting import described_sites, predictions
+    from roadrisk.safety.functions.predicting import (
+        described_sites,
+        predictions,
+        with_intervals_as_text,
+    )
     from roadrisk.safety.rows import read_rows
 
     if at and new:
         raise BadInput("Give the new sites with --at or with --new, not both.")
     fitted = fit_function(*_source(formula, exposure, table, by, start, end, types), family)
     sites = described_sites(at) if at else read_rows(TableFile(new)) if new else fitted.rows
-    deliver(predictions(fitted, sites, level), output, fitted.findings(), fitted.warnings())
+    found = predictions(fitted, sites, level)
+    if output is None and sys.stdout.isatty():
+        found = with_intervals_as_text(found)
+    deliver(found, output, fitted.findings(), fitted.warnings())
 
 
 @commands.command("excess")

@@ -12,6 +12,7 @@ from roadrisk.safety.rows import Rows
 ROWS = Rows(
     pl.DataFrame(
         {
+            "crashes": [1, 2, 3],
             "aadt": [1.0, 2.0, 4.0],
             "lanes": [10.0, 2.0, 2.0],
             "class": ["town", "country", "town"],

@@ -65,11 +65,11 @@ def test_terms_that_cannot_be_estimated_are_named(run, roads, tmp_path):
         "I(2 * km) is constant or follows"
         in study(run, "function", formula="crashes ~ km + I(2*km)").err
     )
-    roads.with_columns(crashes=pl.col("crashes") * (pl.col("lighting") == "dark")).write_csv(
+    roads.with_columns(crashes=pl.col("crashes") * (pl.col("lighting") == "lit")).write_csv(
         tmp_path / "roads.csv"
     )
     ran = study(run, "function")
-    assert ran.code == 0
+    assert table(ran)["term"][-1] == "lighting=dark"
     assert "a class there has no incidents" in ran.err
 
 
@@ -81,6 +81,16 @@ def test_a_new_sites_intervals_scale_with_its_exposure_and_widen_with_the_level(
     assert (wide["count_bound"] > usual["count_bound"]).all()
     unseen = study(run, "predict", "--at", "aadt=1,km=1,lighting=dim")
     assert "lighting is none of the classes that were fitted (dark, lit)" in unseen.err
+
+
+def test_a_terminal_gets_each_interval_in_one_column(run, roads, monkeypatch):
+    site = ("--at", "aadt=9000,km=1,lighting=lit")
+    (whole,) = table(study(run, "predict", *site)).to_dicts()
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "140")
+    assert (
+        f"{whole['mean_lower']:.3g}–{whole['mean_upper']:.3g}" in study(run, "predict", *site).out
+    )
 
 
 def test_the_estimate_is_nearer_the_truth_than_the_count_or_the_function(run, roads, tmp_path):

@@ -30,7 +30,7 @@ class Design:
             for part in formula.quantities
             if part.is_factor or (part.is_column and not rows.is_numeric(part.text))
         ]
-        design = cls(formula, {name: rows.classes(name) for name in factors})
+        design = cls(formula, {name: _classes(rows, name, formula) for name in factors})
         sizes = [math.prod(len(design._coded(t, part)) for part in t) for t in formula.terms]
         if sum(sizes) > _MAX_COEFFICIENTS:
             raise BadInput(
@@ -80,6 +80,12 @@ class Design:
         else:
             spanned = self.formula.intercept or any(e[0].text in self.classes for e in earlier)
         return self.classes[part.text][spanned:]
+
+
+def _classes(rows: Rows, name: str, formula: Formula) -> list[str]:
+    """Against a reference without incidents, no other class would have a finite coefficient."""
+    eventful = rows.only(rows.counts(formula.response) > 0).classes(name)
+    return list(dict.fromkeys([*eventful[:1], *rows.classes(name)]))
 
 
 def computed(quantity: Quantity, rows: Rows) -> Floats:

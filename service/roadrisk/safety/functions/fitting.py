@@ -21,6 +21,7 @@ from roadrisk_models.counts import (
     fit_counts,
     overdispersion_test,
 )
+from roadrisk_models.errors import CannotFit
 
 _SIGNIFICANT = 0.05
 _POOR_CURE = 0.2
@@ -150,7 +151,15 @@ def fit_function(rows: Rows, formula: Formula, family: CountFamily | None = None
     names = list(design.columns(rows))
     x, y, offset = design.matrix(rows), rows.counts(formula.response), design.offset(rows)
     _check_columns(x, names, rows.origin)
-    fits = {each: fit_counts(x, y, each, offset) for each in CountFamily}
+    try:
+        fits = {each: fit_counts(x, y, each, offset) for each in CountFamily}
+    except CannotFit as error:
+        if not y.any():
+            raise
+        raise CannotFit(
+            f"{formula.text} has no finite fit on {rows.origin}: some combination of its terms "
+            "has no incidents. Merge classes, or leave out an interaction."
+        ) from error
     return SafetyFunction(rows, design, names, fits, family or min(fits, key=lambda f: fits[f].aic))
 
 

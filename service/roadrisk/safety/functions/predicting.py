@@ -49,3 +49,13 @@ def predictions(function: SafetyFunction, sites: Rows, level: float) -> pl.DataF
     table = pl.concat(pieces).fill_nan(None)
     table = table.with_columns(pl.selectors.contains("count").cast(pl.Int64, strict=False))
     return sites.frame.with_columns(table)
+
+
+def with_intervals_as_text(table: pl.DataFrame) -> pl.DataFrame:
+    """Narrow enough for a terminal: one column for each interval."""
+    for name in ("mean", "safety", "exact_safety", "exact_count"):
+        lower, upper = f"{name}_lower", f"{name}_upper"
+        text = pl.format("{}–{}", pl.col(lower).round_sig_figs(3), pl.col(upper).round_sig_figs(3))
+        table = table.drop(name, strict=False).with_columns(text.alias(lower))
+        table = table.drop(upper).rename({lower: name})
+    return table.rename({"exact_count_bound": "exact_bound"})
