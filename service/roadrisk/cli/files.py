@@ -77,7 +77,13 @@ def import_files(
     stamp: written.Stamped = None,
 ) -> None:
     """Load files into the site: their good rows in one transaction, with a list of the others."""
-    from roadrisk.cli.import_report import check_writable, progress, tell_outcome, tell_problems
+    from roadrisk.cli.import_report import (
+        check_writable,
+        progress,
+        tell_coverage,
+        tell_outcome,
+        tell_problems,
+    )
     from roadrisk.conditions.settle import settle
     from roadrisk.feeds.registry import read_files
     from roadrisk.intake.load import load
@@ -102,6 +108,8 @@ def import_files(
                 settle(site)
         tell_problems(summary, problems, site.zone)
         tell_outcome(summary, kind, dry_run)
+        if kind is Kind.INCIDENTS and not dry_run:
+            tell_coverage(site)
 
 
 @commands.command()

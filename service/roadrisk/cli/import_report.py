@@ -14,8 +14,12 @@ from roadrisk.cli.output import say
 from roadrisk.errors import BadInput
 from roadrisk.intake.summary import Summary
 from roadrisk.kinds import Kind
+from roadrisk.log.coverage import coverage, long_silences
+from roadrisk.site import Site
 from roadrisk.tables.writing import file_type, write_table
+from roadrisk.times import iso
 
+_SILENCES_SHOWN = 5
 _PROBLEMS = {"file": pl.String, "line": pl.Int64, "outcome": pl.String, "cause": pl.String}
 
 
@@ -71,6 +75,23 @@ def tell_problems(summary: Summary, path: Path | None, zone: ZoneInfo) -> None:
             for note in notes.kept
         ]
         write_table(pl.DataFrame(rows, _PROBLEMS, orient="row"), path, zone)
+
+
+def tell_coverage(site: Site) -> None:
+    """Which span now counts as logged, as a stray date or a missing file would stretch it."""
+    try:
+        covered = coverage(site)
+    except BadInput as error:
+        say(f"Warning: {error}")
+        return
+    if covered:
+        say(f"The log covers {iso(covered.start, site.zone)} to {iso(covered.end, site.zone)}.")
+    for start, end in long_silences(site, covered)[:_SILENCES_SHOWN]:
+        say(
+            f"Warning: nothing is logged from {iso(start, site.zone)} to {iso(end, site.zone)}, "
+            "which counts as a time without incidents. If the log was not kept then, declare it "
+            "under [[log.gaps]] in the config."
+        )
 
 
 def tell_outcome(summary: Summary, asked: Kind, dry_run: bool) -> None:

@@ -23,8 +23,8 @@ WHOLE_FILE = 0
 """The line of a warning that concerns no one row."""
 
 # What R, databases and spreadsheets write for an empty cell; in free text they may be meant.
-_MISSING_MARKS = ["NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "None", "\\N"]
-_CODED = ("type", "section_id", "road", "direction", "geometry", "condition", "surface", "replaces")
+_MISSING_MARKS = ["NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N"]
+_FREE_TEXT = ("name", "description")
 
 
 def read(path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]:
@@ -97,8 +97,8 @@ def _batch(piece: TypedPiece, native: NativeTable) -> Batch:
     warnings = pl.concat([blanked, piece.settled]).join(fatal, on=LINE, how="anti").sort(LINE)
     if fatal.height:
         rows = rows.join(fatal, on=LINE, how="anti", maintain_order="left")
-    coded = (set(rows.columns) & set(_CODED) & set(cell_types(kind))) - set(REQUIRED[kind])
-    rows = rows.with_columns(pl.col(list(coded)).replace(_MISSING_MARKS, None))
+    coded = pl.selectors.string().exclude(*REQUIRED[kind], *_FREE_TEXT)
+    rows = rows.with_columns(coded.replace(_MISSING_MARKS, None))
     if native.mapping:
         rows = in_native_units(rows, native.mapping, native.options.interval_s)
         if kind in (Kind.INCIDENTS, Kind.CLOSURES) and REQUIRED[kind][0] not in rows.columns:

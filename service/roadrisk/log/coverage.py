@@ -19,6 +19,10 @@ from roadrisk_models.arrays import Bools, Ints
 
 Span = tuple[int, int]
 
+_ENOUGH_WAITS = 20
+# At a steady rate, one wait in 10¹⁰ is ten times as long as the ninth decile.
+_SUSPECT_WAITS = 10
+
 
 @dataclass(frozen=True)
 class Coverage:
@@ -88,6 +92,19 @@ def coverage(site: Site, until: int | None = None) -> Coverage:
         except NotFound as error:
             raise BadInput(f"log.gaps[{number}] in the config: {error}") from None
     return Coverage(spans, local_gaps, len(network))
+
+
+def long_silences(site: Site, covered: Coverage) -> list[Span]:
+    """Covered spans with no entry that are far too long to be chance."""
+    with site.db.read() as connection:
+        times = np.unique(connection.scalars(sa.select(incidents.c.time)).all())
+    waits = np.diff(times)
+    if len(waits) < _ENOUGH_WAITS:
+        return []
+    longest_s = max(2 * DAY_S, _SUSPECT_WAITS * float(np.quantile(waits, 0.9)))
+    suspects = [(int(times[at]), int(times[at + 1])) for at in np.flatnonzero(waits > longest_s)]
+    parts = [(max(a, start), min(b, end)) for a, b in suspects for start, end in covered.whole]
+    return [(start, end) for start, end in parts if end - start > longest_s]
 
 
 def _history(connection: sa.Connection, until: int | None, zone: ZoneInfo) -> Span | None:

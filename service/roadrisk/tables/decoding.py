@@ -112,11 +112,12 @@ def find_encoding(path: Path, stated: str | None = None, zone: str = "") -> Enco
 
 def _first_text_outside_utf8(raw: IO[bytes]) -> tuple[int, bytes]:
     """The first line that is not UTF-8 and the non-ASCII lines around it; empty if none."""
-    lines_before = 0
-    while block := raw.read(_BLOCK_BYTES) + raw.readline():
+    lines_before, unfinished = 0, b""
+    while block := unfinished + (fresh := raw.read(_BLOCK_BYTES)):
         try:
-            block.decode("utf-8")
+            unfinished = block[codecs.utf_8_decode(block, "strict", not fresh)[1] :]
         except UnicodeDecodeError as error:
+            block += raw.readline(_SAMPLE_BYTES)
             start = block.rfind(b"\n", 0, max(error.start - _SAMPLE_BYTES // 4, 0)) + 1
             sample = b"\n".join(line for line in block[start:].splitlines() if not line.isascii())
             end = sample.find(b"\n", _SAMPLE_BYTES)

@@ -16,10 +16,11 @@ from roadrisk.tables.headers import HEAD_ROWS, find_header, name_columns
 from roadrisk.tables.table import FAULT, LINE, Table
 
 _BLOCK_CHARS = 2 << 20
+_LONGEST_LINE_CHARS = 8_000_000
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 
 # The default, 128 kB, is less than a detailed map line.
-csv.field_size_limit(8 << 20)
+csv.field_size_limit(_LONGEST_LINE_CHARS)
 
 
 def open_delimited(
@@ -35,7 +36,7 @@ def open_delimited(
             for _ in range(header_line):
                 stream.readline()
             line = header_line + 1
-            while block := stream.read(_BLOCK_CHARS) + stream.readline():
+            while block := stream.read(_BLOCK_CHARS) + _rest_of_line(stream, path.name):
                 rows = _split_plain(block, separator, line)
                 if rows is None:
                     rows, line = _split_quoted(block, stream, separator, line, path.name)
@@ -51,6 +52,13 @@ def open_delimited(
         guarded_text=True,
     )
     return table
+
+
+def _rest_of_line(stream: IO[str], origin: str) -> str:
+    text = stream.readline(_LONGEST_LINE_CHARS)
+    if len(text) == _LONGEST_LINE_CHARS:
+        raise BadInput(f"{origin} has a line of more than 8 million characters; it is no table.")
+    return text
 
 
 def _stated(separator: str | None, first_line: str) -> str | None:
@@ -104,7 +112,7 @@ def _split_quoted(
     in_block = len(lines)
 
     def more() -> Iterator[str]:
-        while text := rest.readline():
+        while text := _rest_of_line(rest, origin):
             lines.append(text)
             yield text
 

@@ -63,7 +63,7 @@ def json_rows(stream: IO[str], origin: str) -> Iterator[Any]:
         cursor.at = wrapper.end()
     while sign := cursor.peek():
         if sign != "[":
-            yield cursor.value()
+            yield from _unwrapped(cursor.value())
             continue
         cursor.at += 1
         while (sign := cursor.peek()) != "]":
@@ -73,3 +73,9 @@ def json_rows(stream: IO[str], origin: str) -> Iterator[Any]:
         cursor.at += 1
         if wrapper:
             return
+
+
+def _unwrapped(value: Any) -> list[Any]:
+    """The rows of a wrapper whose list did not come first, and so had to be read whole."""
+    lists = (value.get(key) for key in _LIST_KEYS) if isinstance(value, dict) else ()
+    return next((rows for rows in lists if isinstance(rows, list)), [value])

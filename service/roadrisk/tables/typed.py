@@ -92,7 +92,7 @@ def guess_types(
             filled[name] += int(is_filled(piece[name]).sum())
     del table.warnings[told:]
     return {
-        name: CellType.NUMBER if read[name] >= least_share * filled[name] else CellType.TEXT
+        name: CellType.NUMBER if read[name] >= least_share * max(filled[name], 1) else CellType.TEXT
         for name in names
     }
 
