@@ -12,7 +12,8 @@ from roadrisk.demo import law
 from roadrisk.demo.queues import Blockages
 from roadrisk.demo.roads import roads
 from roadrisk.demo.traffic import demand
-from roadrisk.demo.world import DAY_S, HOUR_S, World, datetimes
+from roadrisk.demo.world import World, datetimes
+from roadrisk.times import DAY_S, HOUR_S
 from roadrisk_models.arrays import Floats, Ints
 
 LONGEST_S = 3 * HOUR_S

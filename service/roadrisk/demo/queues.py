@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadrisk.demo.roads import roads
-from roadrisk.demo.world import HOUR_S, World, is_weekend, smoothstep
+from roadrisk.demo.world import World, is_weekend, smoothstep
+from roadrisk.times import HOUR_S
 from roadrisk_models.arrays import Floats, Ints
 
 WAVE_KMH = 18.0

@@ -6,7 +6,8 @@ import polars as pl
 from roadrisk.demo.incidents import blockages
 from roadrisk.demo.roads import detectors, roads
 from roadrisk.demo.traffic import traffic
-from roadrisk.demo.world import HOUR_S, World, datetimes, steps
+from roadrisk.demo.world import World, datetimes, steps
+from roadrisk.times import HOUR_S
 from roadrisk_models.arrays import Bools, Ints
 
 CAR_M = 6.0

@@ -107,6 +107,7 @@ def roads() -> Roads:
                         "name": f"{junctions[entry][0]} to {junctions[leave][0]}",
                         "capacity_vph": float(lanes * LANE_CAPACITY_VPH),
                         "speed_limit_kmh": 100.0 if np.hypot(*pieces[piece][4]) < 6 else 120.0,
+                        "ramp_meter": float(lanes > 2),
                     }
                 )
     table = pl.DataFrame(rows)

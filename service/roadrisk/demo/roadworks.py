@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from roadrisk.demo.roads import roads
-from roadrisk.demo.world import HOUR_S, World, datetimes
+from roadrisk.demo.world import World, datetimes
+from roadrisk.times import HOUR_S
 from roadrisk_models.arrays import Bools, Ints
 
 START_HOUR = 20

@@ -8,7 +8,8 @@ from roadrisk.demo.queues import WAVE_KMH, Blockages, incident_queue, rush_hour_
 from roadrisk.demo.roads import LANE_CAPACITY_VPH, roads
 from roadrisk.demo.roadworks import lane_closed
 from roadrisk.demo.weather import fog, rain_mm_h
-from roadrisk.demo.world import HOUR_S, World, is_weekend
+from roadrisk.demo.world import World, is_weekend
+from roadrisk.times import HOUR_S
 from roadrisk_models.arrays import Floats, Ints
 
 STOP_AND_GO_S = 1140

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from roadrisk.demo.world import HOUR_S, World, datetimes, smoothstep, steps
+from roadrisk.demo.world import World, datetimes, smoothstep, steps
+from roadrisk.times import HOUR_S
 from roadrisk_models.arrays import Floats, Ints
 
 REPORT_EVERY_S = 600

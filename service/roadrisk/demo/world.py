@@ -12,10 +12,9 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
+from roadrisk.times import DAY_S, HOUR_S
 from roadrisk_models.arrays import Bools, Floats, Ints
 
-HOUR_S = 3600
-DAY_S = 86400
 OPENING_HOUR = 17
 
 

@@ -10,7 +10,8 @@ from roadrisk.demo.readings import OPENING_DEAD_SECTION, readings
 from roadrisk.demo.roads import roads
 from roadrisk.demo.roadworks import closures
 from roadrisk.demo.weather import weather
-from roadrisk.demo.world import DAY_S, HOUR_S, World, steps
+from roadrisk.demo.world import World, steps
+from roadrisk.times import DAY_S, HOUR_S
 
 MONDAY = 1_772_409_600
 WORLD = World(seed=3)
