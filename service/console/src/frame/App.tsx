@@ -1,0 +1,73 @@
+import { useEffect } from "preact/hooks";
+import { unanswered } from "../state/alarms";
+import { path } from "../state/route";
+import { me, openingProblem, site } from "../state/session";
+import { toasts } from "../state/toasts";
+import { Banner } from "./Banner";
+import { FirstSteps } from "./FirstSteps";
+import { Login } from "./Login";
+import { TopBar } from "./TopBar";
+import { findView } from "./views";
+
+export function App() {
+  if (me.value === null) {
+    return (
+      <main class="centred">
+        <p class="note">{openingProblem.value?.message ?? "Connecting…"}</p>
+      </main>
+    );
+  }
+  return site.value === null ? <Login /> : <Console />;
+}
+
+function Console() {
+  const { area, view } = findView(path.value);
+  const bare = site.value?.sections === 0 && area.views.length === 1;
+  return (
+    <>
+      <Title />
+      <TopBar area={area} />
+      <Banner />
+      <main>
+        <h1 class="unseen">{view.title}</h1>
+        {area.views.length > 1 && (
+          <nav class="subviews" aria-label={area.title}>
+            {area.views.map((it) => (
+              <a
+                key={it.path}
+                href={`#/${it.path}`}
+                aria-current={it === view ? "page" : undefined}
+              >
+                {it.title}
+              </a>
+            ))}
+          </nav>
+        )}
+        {bare ? <FirstSteps /> : <view.Page />}
+      </main>
+      <Toasts />
+    </>
+  );
+}
+
+/** The tab's title counts the alarms that wait, for whoever works in another window. */
+function Title() {
+  const waiting = unanswered.value.length;
+  const title = `${waiting ? `(${waiting}) ` : ""}${site.value?.name} · roadrisk`;
+  useEffect(() => {
+    document.title = title;
+  }, [title]);
+  return null;
+}
+
+function Toasts() {
+  return (
+    <div class="toasts" role="status">
+      {toasts.value.map(({ text, failed }, index) => (
+        <p key={index} class={failed ? "failed" : undefined}>
+          {text}
+        </p>
+      ))}
+    </div>
+  );
+}

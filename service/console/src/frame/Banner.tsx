@@ -1,0 +1,22 @@
+import { TimerOff, Unplug } from "lucide-preact";
+import { clockSeconds } from "../format/times";
+import { lostAt, predictions, stalled } from "../state/live";
+
+/** Says, across the whole screen, that what it shows is no longer the present. */
+export function Banner() {
+  if (lostAt.value !== null) {
+    return (
+      <p class="banner" role="alert">
+        <Unplug /> <strong>Connection lost at {clockSeconds(lostAt.value)}.</strong> This screen is
+        out of date. Reconnecting; alarms raised meanwhile will follow.
+      </p>
+    );
+  }
+  if (!stalled.value || !predictions.value) return null;
+  return (
+    <p class="banner" role="alert">
+      <TimerOff /> <strong>No new prediction since {clockSeconds(predictions.value.time)}.</strong>{" "}
+      This screen is out of date, and no alarm can be raised.
+    </p>
+  );
+}

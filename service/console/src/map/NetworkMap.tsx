@@ -1,0 +1,142 @@
+import { computed } from "@preact/signals";
+import { Map as MapIcon, Maximize, Minus, Plus, Rows3 } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Section } from "../api/site";
+import { mapForm, theme } from "../state/preferences";
+import { network, site } from "../state/session";
+import { IconButton } from "../widgets/controls";
+import { Place } from "../widgets/Place";
+import { cleanSurface } from "../widgets/paint";
+import { paintLabels } from "./labels";
+import { geographicLayout, project } from "./layout";
+import { along, lengthOf, type Point } from "./lines";
+import { type Look, paintRoads } from "./roads";
+import { Screen, type Spot } from "./screen";
+import { stripLayout } from "./strips";
+import { useViewport } from "./useViewport";
+
+/** Something that stands on the map: beside a spot of the network, or else at coordinates. */
+export interface Pin {
+  key: string;
+  spot?: Spot;
+  lon?: number | null;
+  lat?: number | null;
+  content: ComponentChildren;
+}
+
+interface MapProps {
+  looks: Look[];
+  describe: (index: number) => ComponentChildren;
+  pins?: Pin[];
+  chosen?: number;
+  onClick?: (spot: Spot | undefined) => void;
+  onMenu?: (spot: Spot) => void;
+  children?: ComponentChildren;
+}
+
+const MOST_PINS = 150;
+const LEGIBLE_PX = 14;
+
+const layout = computed(() =>
+  network.value.mappable && mapForm.value === "map"
+    ? geographicLayout(network.value)
+    : stripLayout(network.value),
+);
+
+/** The network as a map, or as strips, with each section drawn in its own look. */
+export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [hover, setHover] = useState<{ index: number; at: Point } | null>(null);
+  const { ref, viewport, steer } = useViewport(layout.value, {
+    onClick: (point) => props.onClick?.(screen?.spotAt(point)),
+    onMenu(point) {
+      const spot = screen?.spotAt(point);
+      if (spot) props.onMenu?.(spot);
+    },
+    onHover(at) {
+      const spot = at && screen?.spotAt(at);
+      setHover(at && spot ? { index: spot.index, at } : null);
+    },
+  });
+  const screen: Screen | null = useMemo(
+    () => viewport && new Screen(layout.value, viewport),
+    [layout.value, viewport],
+  );
+  const placed = screen ? placePins(pins, screen) : [];
+  const pinPoints = placed.map((pin) => pin.at);
+
+  useLayoutEffect(() => {
+    if (!screen || !canvas.current) return;
+    const pen = cleanSurface(canvas.current, screen.viewport.width, screen.viewport.height);
+    paintRoads(pen, screen, looks, chosen);
+    paintLabels(pen, screen, pinPoints);
+  }, [screen, looks, chosen, theme.value, pinPoints.join()]);
+
+  useEffect(() => {
+    const line = layout.value.lines[chosen];
+    if (!screen || !line?.length) return;
+    const { at } = along(line, 0.5);
+    const closer = Math.log2(LEGIBLE_PX / (lengthOf(line) * screen.viewport.scale));
+    if (closer > 1.5) steer.show(at, Math.min(closer, 6));
+    else if (!screen.shows(screen.point(at))) steer.show(at, 0);
+  }, [chosen, screen === null]);
+
+  const hovered: Section | undefined = hover ? network.value.sections[hover.index] : undefined;
+  const attribution = layout.value.geographic && site.value?.background_map?.attribution;
+  return (
+    <div class="map" data-over-road={hover !== null}>
+      <div ref={ref} class="ground" role="application" aria-label="Map. Arrow keys move it." />
+      <canvas ref={canvas} />
+      {placed.map(({ key, at, content }) => (
+        <div key={key} class="pin" style={{ translate: `${at[0]}px ${at[1]}px` }}>
+          {content}
+        </div>
+      ))}
+      {hover && hovered && viewport && (
+        <div
+          class={hover.at[0] > viewport.width / 2 ? "tip leftward" : "tip"}
+          style={{ left: `${hover.at[0]}px`, top: `${hover.at[1]}px` }}
+        >
+          <Place id={hovered.section_id} />
+          {props.describe(hover.index)}
+        </div>
+      )}
+      <div class="steering">
+        <IconButton icon={Plus} label="Zoom in" onClick={() => steer.zoom(1)} />
+        <IconButton icon={Minus} label="Zoom out" onClick={() => steer.zoom(-1)} />
+        <IconButton icon={Maximize} label="Show the whole network" onClick={steer.home} />
+        {network.value.mappable && <FormSwitch />}
+      </div>
+      {attribution && <small class="attribution">{attribution}</small>}
+      {props.children}
+    </div>
+  );
+}
+
+function FormSwitch() {
+  const other = mapForm.value === "map" ? "strips" : "map";
+  return (
+    <IconButton
+      icon={other === "map" ? MapIcon : Rows3}
+      label={other === "map" ? "Show as a map" : "Show as strips"}
+      onClick={() => {
+        mapForm.value = other;
+      }}
+    />
+  );
+}
+
+function placePins(pins: Pin[], screen: Screen) {
+  const where = ({ spot, lon, lat }: Pin) => {
+    if (spot) return screen.beside(spot, screen.lineWidth / 2 + 15);
+    const placeable = screen.layout.geographic && lon != null && lat != null;
+    return placeable ? screen.point(project(lon, lat)) : undefined;
+  };
+  return pins
+    .flatMap((pin) => {
+      const at = where(pin);
+      return at && screen.shows(at) ? [{ ...pin, at }] : [];
+    })
+    .slice(0, MOST_PINS);
+}

@@ -1,0 +1,85 @@
+/** Painting the carriageways. Sections that look alike are one path, however many they are. */
+import { colour } from "../widgets/paint";
+import { along, type Line, lengthOf } from "./lines";
+import type { Screen } from "./screen";
+
+/** How a section is drawn. Width and pattern repeat what the colour says, for every eye. */
+export interface Look {
+  colour: string;
+  weight: number;
+  pattern: "solid" | "dashed" | "dotted";
+  glows?: boolean;
+}
+
+const ARROW_FROM_PX = 34;
+const JOINTS_UP_TO = 1500;
+
+export function paintRoads(
+  pen: CanvasRenderingContext2D,
+  screen: Screen,
+  looks: Look[],
+  chosen: number,
+): void {
+  const width = screen.lineWidth;
+  const stroke = (lines: Line[], name: string, lineWidth: number) => {
+    pen.beginPath();
+    for (const line of lines) {
+      line.forEach(([x, y], i) => void (i ? pen.lineTo(x, y) : pen.moveTo(x, y)));
+    }
+    Object.assign(pen, { strokeStyle: colour(name), lineWidth, lineJoin: "round" });
+    pen.stroke();
+  };
+  const groups = [...Map.groupBy(screen.lines, ([index]) => looks[index])]
+    .flatMap(([look, members]) => (look ? [{ look, lines: members.map(([, it]) => it) }] : []))
+    .sort((a, b) => a.look.weight - b.look.weight);
+  const detailed = screen.lines.size <= JOINTS_UP_TO;
+
+  pen.lineCap = "round";
+  for (const { look, lines } of groups.filter((group) => group.look.glows)) {
+    pen.globalAlpha = 0.07;
+    for (const spread of [2.2, 3, 3.8, 4.6]) stroke(lines, look.colour, width * spread);
+    pen.globalAlpha = 1;
+  }
+  if (detailed) stroke([...screen.lines.values()], "map", width + 4);
+
+  const chosenLine = screen.lines.get(chosen);
+  if (chosenLine) {
+    const chosenWidth = width * (looks[chosen]?.weight ?? 1);
+    stroke([chosenLine], "text", chosenWidth + 9);
+    stroke([chosenLine], "map", chosenWidth + 4);
+  }
+
+  pen.lineCap = "butt";
+  for (const { look, lines } of groups) {
+    const dashes = { solid: [], dashed: [width * 0.7, width * 0.55], dotted: [2, 3] };
+    pen.setLineDash(dashes[look.pattern]);
+    stroke(lines, look.colour, width * look.weight);
+  }
+  pen.setLineDash([]);
+
+  if (!detailed) return;
+  const solid = groups.filter(({ look }) => look.pattern === "solid").flatMap((it) => it.lines);
+  const long = solid.filter((line) => lengthOf(line) > ARROW_FROM_PX);
+  const joints = solid
+    .filter((line) => lengthOf(line) > 9)
+    .map((line) => across(line, 1, width, 0));
+  stroke(joints, "map", 1.5);
+  pen.globalAlpha = 0.75;
+  stroke(
+    long.map((line) => across(line, 0.5, width * 0.6, width * 0.3)),
+    "map",
+    1.4,
+  );
+  pen.globalAlpha = 1;
+}
+
+/** A stroke across a line, whose middle juts `ahead` to make it an arrowhead. */
+function across(line: Line, share: number, width: number, ahead: number): Line {
+  const { at, heading } = along(line, share);
+  const [dx, dy] = [(heading[1] * width) / 2, (heading[0] * width) / 2];
+  return [
+    [at[0] - dx, at[1] + dy],
+    [at[0] + heading[0] * ahead, at[1] + heading[1] * ahead],
+    [at[0] + dx, at[1] - dy],
+  ];
+}

@@ -1,0 +1,87 @@
+/** Leaflet's part of the map: panning, zooming and the background tiles. */
+import * as L from "leaflet";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { site } from "../state/session";
+import { useSize } from "../widgets/useSize";
+import type { Layout } from "./layout";
+import type { Point } from "./lines";
+import type { Viewport } from "./screen";
+
+export interface Pointer {
+  onClick: (point: Point) => void;
+  onMenu: (point: Point) => void;
+  onHover: (point: Point | undefined) => void;
+}
+
+const MARGINS = { paddingTopLeft: L.point(64, 70), paddingBottomRight: L.point(64, 76) };
+
+function place([x, y]: Point): L.LatLng {
+  return L.CRS.EPSG3857.pointToLatLng(L.point(x, y), 0);
+}
+
+export function useViewport(layout: Layout, pointer: Pointer) {
+  const { ref, width, height } = useSize<HTMLDivElement>();
+  const map = useRef<L.Map | null>(null);
+  const [viewport, setViewport] = useState<Viewport | null>(null);
+  const latest = useRef(pointer);
+  latest.current = pointer;
+  // Until the operator moves the map, it keeps the whole network in view as its room changes.
+  const atHome = useRef(true);
+
+  const steer = useMemo(
+    () => ({
+      home() {
+        const bounds = L.latLngBounds(layout.home.map(place));
+        map.current?.fitBounds(bounds, { ...MARGINS, animate: false, maxZoom: 15 });
+        atHome.current = true;
+      },
+      zoom: (by: number) => map.current?.setZoom(map.current.getZoom() + by),
+      show: (at: Point, by: number) => map.current?.setView(place(at), map.current.getZoom() + by),
+    }),
+    [layout],
+  );
+
+  useLayoutEffect(() => {
+    const made = L.map(ref.current as HTMLElement, {
+      zoomControl: false,
+      attributionControl: false,
+      zoomAnimation: false,
+      trackResize: false,
+      zoomSnap: 0,
+      minZoom: 2,
+      maxZoom: 19,
+    });
+    const point = (event: L.LeafletMouseEvent): Point => {
+      const { x, y } = made.mouseEventToContainerPoint(event.originalEvent);
+      return [x, y];
+    };
+    made.on({
+      move() {
+        const [origin, size] = [made.getPixelBounds().getTopLeft(), made.getSize()];
+        const scale = 2 ** made.getZoom();
+        setViewport({ scale, origin: [origin.x, origin.y], width: size.x, height: size.y });
+      },
+      movestart() {
+        atHome.current = false;
+      },
+      click: (event) => latest.current.onClick(point(event)),
+      contextmenu: (event) => latest.current.onMenu(point(event)),
+      mousemove: (event) => latest.current.onHover(point(event)),
+      mouseout: () => latest.current.onHover(undefined),
+    });
+    const background = site.peek()?.background_map;
+    if (layout.geographic && background) L.tileLayer(background.url, { maxZoom: 19 }).addTo(made);
+    map.current = made;
+    atHome.current = true;
+    return () => void made.remove();
+  }, [layout]);
+
+  useLayoutEffect(() => {
+    if (width === 0) return;
+    const wasHome = atHome.current;
+    map.current?.invalidateSize({ animate: false });
+    if (wasHome) steer.home();
+  }, [layout, width, height]);
+
+  return { ref, viewport, steer };
+}

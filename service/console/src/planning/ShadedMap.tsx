@@ -1,0 +1,48 @@
+import { useMemo } from "preact/hooks";
+import { GRADES } from "../live/looks";
+import { NetworkMap, type Pin } from "../map/NetworkMap";
+import type { Look } from "../map/roads";
+import { network } from "../state/session";
+import { countScale, shade } from "../widgets/paint";
+import { ScaleLegend } from "../widgets/ScaleLegend";
+
+interface ShadedMapProps {
+  title: string;
+  /** By section id. */
+  values: Map<string, number>;
+  describe: (value: number) => string;
+  pins?: Pin[];
+}
+
+/** The network, shaded by one number for each section. */
+export function ShadedMap({ title, values, describe, pins }: ShadedMapProps) {
+  const { sections } = network.value;
+  const { scale, looks } = useMemo(() => {
+    const scale = countScale([...values.values()]);
+    const classes = new Map<string, Look>(
+      [0, ...scale.bounds].map((least, rank) => {
+        const colour = shade(scale, least);
+        return [colour, { colour, weight: 0.75 + 0.1 * rank, pattern: "solid" }];
+      }),
+    );
+    const looks = sections.map(({ section_id }) => {
+      const value = values.get(section_id);
+      return (value !== undefined && classes.get(shade(scale, value))) || GRADES.missing;
+    });
+    return { scale, looks };
+  }, [values, sections]);
+  if (sections.length === 0) return <p class="note">The site has no sections to draw.</p>;
+  const tip = (index: number) => {
+    const value = values.get(sections[index]?.section_id ?? "");
+    return <span>{value === undefined ? "No figure" : describe(value)}</span>;
+  };
+  return (
+    <NetworkMap looks={looks} describe={tip} pins={pins}>
+      {values.size > 0 && (
+        <div class="legend">
+          <ScaleLegend title={title} scale={scale} />
+        </div>
+      )}
+    </NetworkMap>
+  );
+}

@@ -1,0 +1,82 @@
+/** The choices that the planning views share, and keep from one view to the next. */
+import { signal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import type { Query } from "../api/client";
+import type { Period, Told } from "../api/forecasts";
+import { type Answer, useGet } from "../api/useGet";
+import { dayMonth, fullDate, type Moment, monthYear } from "../format/times";
+import { words } from "../format/words";
+import { revision } from "../state/live";
+import { network } from "../state/session";
+import { Segmented, Select } from "../widgets/controls";
+
+export const period = signal<Period>("week");
+const road = signal("");
+const type = signal("");
+const knownTypes = signal<string[]>([]);
+
+const PERIODS = (["day", "week", "month"] as const).map((it) => [it, words(it)] as const);
+
+export function periodName(start: Moment): string {
+  if (period.value === "week") return `Week of ${dayMonth(start)}`;
+  return period.value === "day" ? fullDate(start) : monthYear(start);
+}
+
+/** A long-term answer for the chosen road and type. It is asked again until there is a fit. */
+export function useTold<T extends Told<unknown>>(path: string, query: Query = {}): Answer<T> {
+  const retry = knownTypes.value.length === 0 && revision.value;
+  const answer = useGet<T>(path, { ...query, road: road.value, type: type.value }, retry);
+  useEffect(() => {
+    if (answer.data) knownTypes.value = answer.data.types;
+  }, [answer.data]);
+  return answer;
+}
+
+export function PeriodChoice() {
+  return (
+    <Segmented
+      label="Period"
+      value={period.value}
+      options={PERIODS}
+      onChange={(value) => {
+        period.value = value;
+      }}
+    />
+  );
+}
+
+export function RoadAndType() {
+  const roads = [...new Set(network.value.carriageways.map((way) => way.road))];
+  return (
+    <>
+      <Select
+        label="Road"
+        value={road.value}
+        options={[["", "All roads"], ...roads.map((it) => [it, it] as const)]}
+        onChange={(value) => {
+          road.value = value;
+        }}
+      />
+      <Select
+        label="Type"
+        value={type.value}
+        options={[["", "All types"], ...knownTypes.value.map((it) => [it, words(it)] as const)]}
+        onChange={(value) => {
+          type.value = value;
+        }}
+      />
+    </>
+  );
+}
+
+export function Notes({ notes }: { notes: string[] }) {
+  if (notes.length === 0) return null;
+  return (
+    <details class="soft">
+      <summary>What to allow for</summary>
+      {notes.map((note) => (
+        <p key={note}>{note}</p>
+      ))}
+    </details>
+  );
+}

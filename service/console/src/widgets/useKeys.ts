@@ -1,0 +1,20 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+
+/** Single-key shortcuts, which rest while a field or a dialog has the keyboard. */
+export function useKeys(actions: Record<string, () => void>): void {
+  const latest = useRef(actions);
+  latest.current = actions;
+  useLayoutEffect(() => {
+    const press = (event: KeyboardEvent) => {
+      const action = latest.current[event.key.length === 1 ? event.key.toLowerCase() : event.key];
+      const typing = (event.target as Element).matches("input:not([type=range]), select, textarea");
+      const combined = event.ctrlKey || event.metaKey || event.altKey;
+      if (!action || typing || combined || document.querySelector("dialog[open]")) return;
+      event.preventDefault();
+      // A key that is held down must not answer one alarm after another.
+      if (!event.repeat) action();
+    };
+    addEventListener("keydown", press);
+    return () => removeEventListener("keydown", press);
+  }, []);
+}
