@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from roadrisk.access.register import Register
-from roadrisk.api import health
+from roadrisk.api import console, health
 from roadrisk.api.description import complete
 from roadrisk.api.desk import Desk, changes_suggestions
 from roadrisk.api.gate import API, Gate
@@ -95,4 +95,5 @@ def _routes() -> FastAPI:
     forgetting = Depends(changes_suggestions, scope="function")
     app.include_router(measures.router, prefix=API, dependencies=[forgetting])
     app.include_router(health.router)
+    app.include_router(console.router)
     return app
