@@ -1,13 +1,13 @@
 """The HTTP application: every area's routes, behind one gate."""
 
+import threading
 from typing import Any
 
 from fastapi import Depends, FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from roadrisk.access.register import Register
-from roadrisk.api import console, health
-from roadrisk.api.description import complete
+from roadrisk.api import console, description, health
 from roadrisk.api.desk import Desk, changes_suggestions
 from roadrisk.api.gate import API, Gate
 from roadrisk.api.metrics import Timing, site_registry
@@ -56,8 +56,12 @@ _AREAS = (
 
 
 class _Api(FastAPI):
+    _describing = threading.Lock()
+
     def openapi(self) -> dict[str, Any]:
-        return self.openapi_schema or complete(super().openapi(), self)
+        # Working it out takes a second, and a second caller must not see it half done.
+        with self._describing:
+            return self.openapi_schema or description.complete(super().openapi(), self)
 
 
 def create_app(site: Site, board: Board) -> FastAPI:
@@ -84,9 +88,8 @@ def _routes() -> FastAPI:
         title="roadrisk",
         summary="Real-time incident prediction for traffic control centres",
         version="1",
-        # These pages load their scripts from the internet; the console brings its own.
-        docs_url=None,
-        redoc_url=None,
+        # This also leaves out FastAPI's own docs pages, which load scripts from the internet.
+        openapi_url=None,
         redirect_slashes=False,
         lifespan=lambda app: app.state.desk.bulletins.running(),
     )
@@ -96,4 +99,5 @@ def _routes() -> FastAPI:
     app.include_router(measures.router, prefix=API, dependencies=[forgetting])
     app.include_router(health.router)
     app.include_router(console.router)
+    app.include_router(description.router)
     return app

@@ -2,13 +2,16 @@
 
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import APIRouter, Depends, FastAPI, Request
+from fastapi.responses import JSONResponse
 from fastapi.routing import iter_route_contexts
 
 from roadrisk.access.roles import Role
 from roadrisk.api.gate import SESSION_COOKIE
-from roadrisk.api.guard import roles_admitted
+from roadrisk.api.guard import anyone, roles_admitted
 from roadrisk.api.problems import PROBLEM_JSON, Problem
+
+router = APIRouter(dependencies=[Depends(anyone)], include_in_schema=False)
 
 _SCHEMES = {
     "key": {"type": "http", "scheme": "bearer", "description": "From `roadrisk keys add`."},
@@ -18,6 +21,11 @@ _PROBLEMS = {
     "4XX": "The request is refused; `detail` says why.",
     "503": "The service cannot answer truthfully just now. Try again after `Retry-After`.",
 }
+
+
+@router.get("/openapi.json")
+def openapi(request: Request) -> JSONResponse:
+    return JSONResponse(request.app.openapi())
 
 
 def complete(document: dict[str, Any], app: FastAPI) -> dict[str, Any]:
