@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 import typer
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from roadrisk.tables.writing import Frames
 
 Output = Annotated[
@@ -40,28 +42,50 @@ def say(message: str) -> None:
 
 
 def _show(frames: "Frames", zone: ZoneInfo) -> None:
+    import polars as pl
+
+    from roadrisk.tables.writing import pieces_of, with_written_times
+
+    head: list[pl.DataFrame] = []
+    for piece in pieces_of(frames):
+        head.append(piece.head(_SHOWN_ROWS + 1))
+        if sum(map(len, head)) > _SHOWN_ROWS:
+            break
+    if not sum(map(len, head)):
+        say("There are no rows.")
+        return
+    rows = with_written_times(pl.concat(head, how="vertical_relaxed"), zone)
+    _print_in_bands([column for column in rows.head(_SHOWN_ROWS) if column.count()])
+    if empty := [column.name for column in rows.head(_SHOWN_ROWS) if not column.count()]:
+        say(f"Empty, and not shown: {', '.join(empty)}.")
+    if rows.height > _SHOWN_ROWS:
+        say(f"These are the first {_SHOWN_ROWS} rows. Use --output or a pipe to get them all.")
+
+
+def _print_in_bands(columns: list["pl.Series"]) -> None:
+    """Columns that do not fit the terminal follow in a further table, beside the first again."""
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    from roadrisk.tables.writing import pieces_of, with_written_times
-
-    table, more = Table(box=None, header_style="bold", pad_edge=False), False
-    for piece in pieces_of(frames):
-        if not table.columns:
-            for name, dtype in piece.schema.items():
-                justify = "right" if dtype.is_numeric() else "left"
-                table.add_column(Text(name), justify=justify, overflow="fold")  # type: ignore[arg-type]
-        room = _SHOWN_ROWS - table.row_count
-        for row in with_written_times(piece.head(room), zone).iter_rows():
-            table.add_row(*(Text(_shown(value)) for value in row))
-        if more := piece.height > room:
-            break
-    Console().print(table)
-    if more:
-        say(f"These are the first {_SHOWN_ROWS} rows. Use --output or a pipe to get them all.")
-    elif not table.row_count:
-        say("There are no rows.")
+    console = Console()
+    texts = {column.name: [_shown(value) for value in column] for column in columns}
+    widths = {name: 2 + max(map(cell_len, [name, *cells])) for name, cells in texts.items()}
+    numeric = {column.name for column in columns if column.dtype.is_numeric()}
+    names = list(texts)
+    bands = [names[:2]]
+    for name in names[2:]:
+        if sum(widths[other] for other in bands[-1]) + widths[name] > console.width + 2:
+            bands.append(names[:1])
+        bands[-1].append(name)
+    for number, band in enumerate(bands):
+        table = Table(box=None, header_style="bold", pad_edge=False)
+        for name in band:
+            table.add_column(Text(name), justify="right" if name in numeric else "left")
+        for row in zip(*(texts[name] for name in band), strict=True):
+            table.add_row(*map(Text, row))
+        console.print(*([""] if number else []), table)
 
 
 def _shown(value: object) -> str:

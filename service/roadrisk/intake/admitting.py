@@ -40,8 +40,9 @@ def known_readings(batch: Batch, network: Network, skip_unknown: bool) -> Batch:
         detector_key="key",
         lanes=np.where(network.detector_lane == WHOLE_CARRIAGEWAY, section_lanes, 1.0),
     )
-    how = "inner" if skip_unknown else "left"
-    rows = batch.rows.join(detectors, on="detector_id", how=how, maintain_order="left")  # type: ignore[arg-type]
+    rows = batch.rows.join(detectors, on="detector_id", how="left", maintain_order="left")
+    if skip_unknown:
+        rows = rows.drop_nulls("detector_key")
     # Over a few seconds, a platoon can pass at more than any sustained rate.
     most = pl.col("lanes") * LANE_LIMIT_VPH * pl.col("interval_s").clip(10) / HOUR_S
     faults = [
