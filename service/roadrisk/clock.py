@@ -41,7 +41,7 @@ class ReplayClock:
     """
 
     def __init__(self, start: float, speed: float) -> None:
-        self._speed = speed
+        self.speed = speed
         self._stretch = (start, start, time.monotonic())
 
     def let_run(self, until: float) -> None:
@@ -49,12 +49,12 @@ class ReplayClock:
         real = time.monotonic()
         start = self.now()
         # Time spent working since the last limit was reached counts toward the next one.
-        behind_s = min(real - reached, (until - start) / self._speed) if start == limit else 0
-        self._stretch = (start, until, real - behind_s + (until - start) / self._speed)
+        behind_s = min(real - reached, (until - start) / self.speed) if start == limit else 0
+        self._stretch = (start, until, real - behind_s + (until - start) / self.speed)
 
     def now(self) -> float:
         start, limit, reached = self._stretch
-        return max(start, limit - max(0, reached - time.monotonic()) * self._speed)
+        return max(start, limit - max(0, reached - time.monotonic()) * self.speed)
 
     def wait_s(self, until: float) -> float:
-        return (until - self.now()) / self._speed if until <= self._stretch[1] else float("inf")
+        return (until - self.now()) / self.speed if until <= self._stretch[1] else float("inf")

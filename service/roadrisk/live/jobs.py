@@ -10,6 +10,7 @@ from functools import partial
 from roadrisk.alarms.jobs import deliver_webhooks, trim_webhook_log, watch_service
 from roadrisk.conditions.expiry import expire_readings
 from roadrisk.conditions.settle import settle
+from roadrisk.forecasts.jobs import refresh_forecasts, watch_forecasts
 from roadrisk.live.vitals import note_lateness
 from roadrisk.safety.jobs import refresh_black_spots
 from roadrisk.settings.root import Settings
@@ -54,7 +55,11 @@ def heavy_jobs() -> list[Job]:
 
 
 def planning_jobs() -> list[Job]:
-    return [Job("black spots", 60, refresh_black_spots)]
+    return [
+        Job("forecasts", 60, refresh_forecasts),
+        Job("departures from the forecast", 300, watch_forecasts),
+        Job("black spots", 60, refresh_black_spots),
+    ]
 
 
 def _settle_backlog(site: Site) -> None:

@@ -63,7 +63,7 @@ def site_facts(site: SiteDep) -> SiteFacts:
             BackgroundMap(url=tiles, attribution=settings.map_attribution) if tiles else None
         ),
         now=iso(site.now(), site.zone),
-        clock_speed=clock._speed if isinstance(clock, ReplayClock) else 1.0,
+        clock_speed=clock.speed if isinstance(clock, ReplayClock) else 1.0,
         replay=isinstance(clock, ReplayClock),
         cycle_s=CYCLE_S,
         period_s=PERIOD_S,
