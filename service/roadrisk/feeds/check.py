@@ -31,7 +31,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("lanes_blocked", "lanes_closed"), (0, MOST_LANES)),
     **dict.fromkeys(("fatalities", "severe_injuries", "light_injuries"), (0, 900)),
     **dict.fromkeys(("count", "trucks"), (0, MOST_LANES * LANE_LIMIT_VPH)),
-    "capacity_vph": (1, MOST_LANES * LANE_LIMIT_VPH),
+    "capacity_vph": (100, MOST_LANES * LANE_LIMIT_VPH),
     "lat": (-90, 90),
     "lon": (-180, 180),
     "bearing": (0, 360),

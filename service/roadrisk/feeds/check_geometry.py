@@ -11,7 +11,7 @@ from roadrisk.batch import Batch, Problem
 
 
 def with_sound_geometry(batch: Batch) -> Batch:
-    """Geometry as plain WKT, whether it came as WKT or GeoJSON; blanked where it is no line."""
+    """Geometry as plain WKT, from WKT, WKB or GeoJSON; blanked where it is no line."""
     texts, problems = [], list(batch.warnings)
     for line, text in batch.rows.select("line", "geometry").iter_rows():
         try:
@@ -25,7 +25,8 @@ def with_sound_geometry(batch: Batch) -> Batch:
 
 def _as_wkt(text: str) -> str:
     text = text.removeprefix("SRID=4326;")
-    read = shapely.from_geojson if text.startswith("{") else shapely.from_wkt
+    # GeoParquet and PostGIS give WKB, which arrives here in hexadecimal.
+    read = {"{": shapely.from_geojson, "0": shapely.from_wkb}.get(text[:1], shapely.from_wkt)
     try:
         with warnings.catch_warnings(action="ignore"):
             given = read(text)

@@ -11,6 +11,7 @@ from roadrisk.feeds.mapping import Mapping, find_mapping, mapping_files, read_ma
 from roadrisk.feeds.mapping_rows import mapped_table
 from roadrisk.feeds.native_columns import REQUIRED, cell_types
 from roadrisk.kinds import Kind
+from roadrisk.tables.cells import as_text
 from roadrisk.tables.headers import bare, require_columns
 from roadrisk.tables.opening import open_table
 from roadrisk.tables.options import TableOptions
@@ -24,6 +25,7 @@ _OTHER_NAMES = {
     "wkt": "geometry",
 }
 _WRITTEN_BY_EXPORT = ("merged_into", "unplaced_reason")
+_CLOCK_ALONE = r"(?i)^(1899\S+ )?\d\d?([:.h]?\d\d){0,2}(\.0+)?( ?[ap]m)?$"
 _ADVICE = "Rename the columns, or describe them in a mapping file and give it with --mapping."
 
 
@@ -78,7 +80,8 @@ def as_native(table: Table, kind: Kind, options: ReadOptions, whole: bool = True
         headers={renamed.get(name, name): heading for name, heading in source.headers.items()},
         pieces=lambda: (piece.rename(renamed) for piece in source.pieces()),
     )
-    if whole and table.headers:
+    # An empty JSON array has no headings, and is no fault.
+    if whole and (table.headers or table.found.get("type") != "JSON"):
         placed = kind is Kind.DETECTORS and {"lat", "km"} & set(table.headers)
         require_columns(table, ["detector_id"] if placed else REQUIRED[kind], _ADVICE)
     _warn_of_near_misses(table, kind)
@@ -94,14 +97,11 @@ def as_native(table: Table, kind: Kind, options: ReadOptions, whole: bool = True
 def _has_clock_alone(table: Table) -> bool:
     """Whether `time` holds times of day, whose dates are then in `date`."""
     told = len(table.warnings)
-    times = [
-        str(cell)
-        for piece in [next(table.pieces(), None)]
-        if piece is not None
-        for cell in piece["time"].drop_nulls().head(20)
-    ]
+    first = next(table.pieces(), None)
     del table.warnings[told:]
-    return all(len(text) <= 11 or text[2] == ":" or text.startswith("1899") for text in times)
+    if first is None:
+        return False
+    return bool(as_text(first["time"]).str.contains(_CLOCK_ALONE).any())
 
 
 def _warn_of_near_misses(table: Table, kind: Kind) -> None:

@@ -32,8 +32,8 @@ def as_text(cells: pl.Series, guarded: bool = False) -> pl.Series:
     if cells.dtype.is_float():
         # A spreadsheet or data frame has made 1201 into 1201.0.
         cell = cell.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    elif cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object, pl.Duration):
-        cells = pl.Series(cells.name, [None if v is None else str(v) for v in cells], pl.String)
+    elif cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Duration):
+        cells = pl.Series(cells.name, [_spelt(value) for value in cells.to_list()], pl.String)
     cells = cells.to_frame().select(cell.cast(pl.String)).to_series()
     cell = pl.first()
     if cells.str.contains(r"[^ -~]").any():
@@ -43,6 +43,13 @@ def as_text(cells: pl.Series, guarded: bool = False) -> pl.Series:
     if guarded and cells.str.starts_with("'").any():
         cell = cell.str.replace(f"^'({GUARDED})", "${1}")
     return cells.to_frame().select(cell).select(pl.when(pl.first() != "").then(pl.first()))[:, 0]
+
+
+def _spelt(value: object) -> str | None:
+    if isinstance(value, bytes):
+        # Some writers of Parquet leave text unmarked; a geometry starts with a 0 or a 1.
+        return value.hex() if value < b"\x02" else value.decode("utf-8", "replace")
+    return None if value is None else str(value)
 
 
 def is_filled(cells: pl.Series) -> pl.Series:
@@ -68,7 +75,7 @@ class NumberReader:
     def read(self, piece: pl.DataFrame, types: Mapping[str, CellType]) -> dict[str, pl.Series]:
         """The columns named in `types` as floats; null where a cell is no number."""
         written = {
-            name: piece[name] if piece[name].dtype.is_numeric() else as_text(piece[name])
+            name: piece[name] if _is_exact(piece[name].dtype) else as_text(piece[name])
             for name in types
             if piece[name].dtype != pl.String
         }
@@ -112,6 +119,11 @@ class NumberReader:
                 "thousands comma. Say which with --decimal comma or --decimal point."
             )
         return DecimalMark.POINT
+
+
+def _is_exact(dtype: pl.DataType) -> bool:
+    """Widened directly, a short float's 91.3 would become 91.30000305."""
+    return dtype.is_numeric() and dtype != pl.Float32
 
 
 def _needs_care(cells: pl.Series, plain: pl.Series, cell_type: CellType) -> bool:

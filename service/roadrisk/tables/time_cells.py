@@ -91,6 +91,13 @@ class TimeReader:
             parts = texts.str.extract_groups(_ORDER_MATTERS).struct.unnest()
             dates = parts.with_columns(text=texts).drop_nulls()
             one, two = (pl.col(part).cast(pl.Int64, strict=False) for part in "13")
+            short = dates.filter(pl.col("4").str.len_chars() == 2)
+            # In 24-01-31, the year is the end that changes least.
+            if (
+                short["1"].n_unique() < short["4"].n_unique()
+                and (short["1"].str.zfill(2) >= "13").all()
+            ):
+                examples.setdefault(DateOrder.YEAR_FIRST, short["text"][-1])
             # Nobody writes the month first with dots.
             dotted = (pl.col("2") == ".") & (two <= 12)
             for order, proof in (
@@ -100,13 +107,13 @@ class TimeReader:
                 for text in dates.filter(proof)["text"].head(1):
                     examples.setdefault(order, text)
             doubtful = doubtful or dates.filter(one != two, one <= 12, two <= 12)["text"].first()
-        if len(examples) == 1 or not (examples or doubtful):
+        proven = len(examples) == 1 and DateOrder.YEAR_FIRST not in examples
+        if proven or not (examples or doubtful):
             return next(iter(examples), DateOrder.DAY_FIRST)
         shown = " and ".join(map(repr, examples.values())) or repr(doubtful)
         raise BadInput(
-            f"{self._table.name}: day and month cannot be told apart in dates such as {shown}. "
-            "Say which comes first with --date-order dmy or --date-order mdy, or write dates "
-            "as 2024-01-31."
+            f"{self._table.name}: day, month and year cannot be told apart in {shown}. "
+            "Give their order with --date-order dmy, mdy or ymd, or write dates as 2024-01-31."
         )
 
 

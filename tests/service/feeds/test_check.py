@@ -1,6 +1,8 @@
 import json
 
+import polars as pl
 import pytest
+import shapely
 
 READINGS = "time,detector_id,interval_s,count,speed_kmh,occupancy_pct,trucks\n"
 SECTIONS = "section_id,road,direction,start_km,end_km"
@@ -92,3 +94,12 @@ def test_readings_further_apart_than_the_default_interval_are_warned_of(read_nat
     text = "time,detector_id,count\n2024-01-01 08:00,D,3\n2024-01-01 08:05,D,3"
     assert "--interval" in read_native("readings", text).warnings[0].cause
     assert read_native("readings", text, interval_s=300).rows["interval_s"].to_list() == [300] * 2
+
+
+def test_parquet_may_have_short_floats_numeric_ids_and_binary_geometry(read_native, tmp_path):
+    line = shapely.LineString([(0, 52), (0, 52.01)])
+    rows = pl.DataFrame({"section_id": [12.0], "road": "A1", "direction": "N", "start_km": 0})
+    rows = rows.with_columns(end_km=pl.lit(91.3, pl.Float32), geometry=pl.lit(line.wkb))
+    rows.write_parquet(tmp_path / "sections.parquet")
+    read = read_native("sections", tmp_path / "sections.parquet").rows
+    assert read.select("section_id", "end_km", "geometry").row(0) == ("12", 91.3, line.wkt)

@@ -138,3 +138,11 @@ def test_a_skipped_time_moves_forward_unless_that_time_has_its_own_row(read_nati
     clash = read_native("readings", readings("2024-03-10", "02:30", "03:30"), CHICAGO)
     assert clash.rows["count"].to_list() == [1]
     assert "clocks go forward" in clash.refused[0].cause
+
+
+def test_a_two_digit_year_in_front_is_not_taken_for_the_day(read_native):
+    text = incidents("24/01/15 08:00", "24/01/05 08:00")
+    with pytest.raises(BadInput, match="--date-order"):
+        read_native("incidents", text)
+    told = read_native("incidents", text, table={"date_order": DateOrder.YEAR_FIRST})
+    assert told.rows["time"].dt.day().to_list() == [15, 5]
