@@ -72,12 +72,15 @@ def _rush(road: Road) -> Floats:
 
 # Each law's log rate for a km, given standard normal section effects.
 LAWS: dict[str, Callable[[Road, Floats], Floats]] = {
-    "thresholds": lambda road, own: (
+    "weak thresholds": lambda road, own: (
         1.4 * (road["speed_kmh"] < 60) + 1.0 * (road["speed_drop_ahead_kmh"] > 20) + 0.3 * own
     ),
+    "thresholds": lambda road, own: (
+        2.0 * (road["speed_kmh"] < 70) + 1.5 * (road["speed_drop_ahead_kmh"] > 15)
+    ),
     "speed differences": lambda road, own: (
-        0.045 * np.clip(road.known("speed_drop_ahead_kmh"), 0, 70)
-        + 0.03 * np.clip(np.abs(road.known("speed_change_kmh")), 0, 40)
+        0.07 * np.clip(road.known("speed_drop_ahead_kmh"), 0, 50)
+        + 0.06 * np.clip(np.abs(road.known("speed_change_kmh")), 0, 25)
     ),
     "section effects": lambda road, own: (
         0.8 * own + 0.04 * np.minimum(road.known("occupancy_pct", 8), 40) + _rush(road)

@@ -15,7 +15,11 @@ from roadrisk_models.arrays import Floats, Ints
 __all__ = ["Classes", "Coding", "Curve", "Cycle", "Line", "cross"]
 
 # Beyond these quantiles an effect is held level: a wild reading must not give a wild risk.
-_EDGE_QUANTILES = (0.001, 0.999)
+_EDGE_QUANTILES = (0.0005, 0.9995)
+# A ramp's height grows with its width: between a random walk (0.5) and independent slopes (1).
+_WIDTH_POWER = 0.75
+# Knots follow even spacing this much more than either the periods' or the incidents' quantiles.
+_EVEN_WEIGHT = 4.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ class Line:
 class Curve:
     """A linear spline, as one ramp from each knot to the next.
 
-    Shrinking the ramps alike makes the curve a random walk, which can follow a threshold.
+    Shrinking the ramps alike pulls the curve level, and yet lets it follow a threshold.
     """
 
     knots: tuple[float, ...]
@@ -98,12 +102,11 @@ class Curve:
 
     @classmethod
     def of(cls, values: Floats, at_incidents: Floats, ramps: int) -> "Curve":
-        """Knots are dense where incidents and periods are, and sparse over the rest."""
+        """Knots cover the whole range, closer together where incidents and periods are."""
         known = np.sort(values[~np.isnan(values)]).astype(np.float64)
         low, high = _edges(known)
-        grid = np.unique(np.clip(known[:: 1 + len(known) // 2000], low, high))
-        grid = np.unique([low, *grid, high])
-        position = (grid - low) / (high - low)
+        grid = np.unique(np.clip(known, low, high))
+        position = _EVEN_WEIGHT * (grid - low) / (high - low)
         for sample in (known, np.sort(at_incidents[~np.isnan(at_incidents)])):
             position = position + np.searchsorted(sample, grid) / max(len(sample), 1)
         steps = np.linspace(position[0], position[-1], ramps + 1)
@@ -117,7 +120,8 @@ class Curve:
     def columns(self, values: Floats) -> Floats:
         knots = np.array(self.knots)
         ramps = np.clip((values[..., None] - knots[:-1]) / np.diff(knots), 0.0, 1.0)
-        ramps = ramps / np.sqrt(self.size) - self.means
+        heights = np.diff(knots) ** _WIDTH_POWER
+        ramps = ramps * (heights / np.linalg.norm(heights)) - self.means
         ramps[np.isnan(values)] = 0.0
         return ramps
 

@@ -13,7 +13,11 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from roadrisk_models.arrays import Bools, Floats
-from roadrisk_models.pooling.priors import SPREAD_SHAPE, Prior
+from roadrisk_models.pooling.priors import Prior
+
+
+# A weak gamma prior keeps a spread off zero and infinity when there are few incidents to go by.
+_SPREAD_SHAPE = 0.5
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ class ChainPrior:
             factor = trial.factor(band)
             volume = len(self.linked) * np.log(sigma) + self.linked.sum() * np.log1p(-(rho**2)) / 2
             evidence = pull @ solve(factor, pull) / 2 - np.log(factor[0]).sum() - sizes @ volume
-            belief = SPREAD_SHAPE * np.log(sigma) - sigma / scales + np.log(rho * (1.0 - rho))
+            belief = _SPREAD_SHAPE * np.log(sigma) - sigma / scales + np.log(rho * (1.0 - rho))
             return -float(evidence + belief.sum())
 
         found = minimize(

@@ -13,7 +13,7 @@ import numpy as np
 
 from roadrisk_models.arrays import Bools, Floats, Ints
 from roadrisk_models.errors import CannotFit
-from roadrisk_models.families import Family
+from roadrisk_models.families import Family, RowTerms
 from roadrisk_models.pooling.chains import ChainPrior, as_band, solve
 from roadrisk_models.pooling.priors import Prior, choose_spreads, precisions
 
@@ -70,11 +70,12 @@ def fit_pooled(
     sections: SectionColumns | None = None,
     *,
     offset: Floats,
-    tolerance: float = 1e-3,
+    tolerance: float = 3e-3,
 ) -> PooledFit:
     """Fit y [n] on x [n, p], whose first column is ones; `priors` cover the p columns in order.
 
     Scoring stops when a step moves η by less than `tolerance`, as a weighted root mean square.
+    Single precision in x halves the work, and is enough wherever the priors are not flat.
     """
     if not y.any():
         raise CannotFit("there are no incidents to fit on")
@@ -98,7 +99,7 @@ def fit_pooled(
     converged = False
     for round_ in range(_MOST_ROUNDS):
         terms = family.terms(eta, y)
-        sums = _sum_rows(x, sections, terms.information, eta - offset, terms.score)
+        sums = _sum_rows(x, sections, terms, beta, effects)
         choosing = round_ in _CHOOSING_ROUNDS and not all_fixed
         if choosing and effects.size:
             chain = chain.chosen(as_band(sums.zz), sums.zr - sums.zx @ beta)
@@ -141,35 +142,35 @@ def fit_pooled(
     )
 
 
-def _chunks(count: int) -> list[slice]:
-    return [slice(first, first + _CHUNK_ROWS) for first in range(0, count, _CHUNK_ROWS)]
-
-
 def _linear(x: Floats, sections: SectionColumns, beta: Floats, effects: Floats) -> Floats:
-    eta = np.concatenate([x[rows].astype(np.float64) @ beta for rows in _chunks(len(x))])
+    eta = (x @ beta.astype(x.dtype)).astype(np.float64)
     for rows, own in zip(sections.rows, effects, strict=True):
         eta[rows] += sections.z[rows] @ own
     return eta
 
 
 def _sum_rows(
-    x: Floats, sections: SectionColumns, weight: Floats, eta: Floats, score: Floats
+    x: Floats, sections: SectionColumns, terms: RowTerms, beta: Floats, effects: Floats
 ) -> _Sums:
-    width, count, size = x.shape[1], len(sections.linked), sections.z.shape[1]
-    response, root = weight * eta + score, np.sqrt(weight)
-    xx, xr = np.zeros((width, width)), np.zeros(width)
-    for rows in _chunks(len(x)):
-        chunk = x[rows].astype(np.float64)
-        xr += response[rows] @ chunk
-        chunk *= root[rows, None]
-        xx += chunk.T @ chunk
+    width, (count, size) = x.shape[1], effects.shape
+    weight, score = terms.information.astype(x.dtype), terms.score.astype(x.dtype)
+    xx, x_score = np.zeros((width, width)), np.zeros(width)
+    for first in range(0, len(x), _CHUNK_ROWS):
+        rows = slice(first, first + _CHUNK_ROWS)
+        x_score += score[rows] @ x[rows]
+        scaled = x[rows] * np.sqrt(weight[rows, None])
+        xx += scaled.T @ scaled
     zx, zz = np.empty((count, size, width)), np.empty((count, size, size))
-    zr = np.empty((count, size))
+    z_score = np.empty((count, size))
     for g, rows in enumerate(sections.rows):
-        z = sections.z[rows].astype(np.float64)
+        z = sections.z[rows]
         weighted = z.T * weight[rows]
-        zx[g], zz[g], zr[g] = weighted @ x[rows], weighted @ z, response[rows] @ z
-    return _Sums(xx, zx.reshape(count * size, width), zz, xr, zr.ravel())
+        zx[g], zz[g], z_score[g] = weighted @ x[rows], weighted @ z, score[rows] @ z
+    across = zx.reshape(count * size, width)
+    # Built from the sums themselves, so that their rounding cannot move the solution.
+    xr = x_score + xx @ beta + effects.ravel() @ across
+    zr = z_score + zx @ beta + np.einsum("gqr,gr->gq", zz, effects)
+    return _Sums(xx, across, zz, xr, zr.ravel())
 
 
 def _eliminate(chain: ChainPrior, sums: _Sums) -> Floats:

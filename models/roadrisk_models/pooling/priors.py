@@ -1,7 +1,11 @@
 """Normal priors on runs of coefficients, and the choice of their spreads from the data.
 
-A spread σ maximises the marginal likelihood of the working (Gaussian) model, times a weak gamma
-prior that keeps it off zero and infinity when there are few incidents to go by.
+Most candidate terms do nothing and a few do much, so a term's spread σ is, at even odds, zero
+or drawn from a long-tailed (Lomax) law. Its posterior follows from the working (Gaussian) model,
+the other terms integrated out.
+
+The term then gets the one σ that shrinks it as far as the average over that posterior would.
+Unlike picking the likeliest σ, this does not stake all on a chance pattern.
 """
 
 from collections.abc import Sequence
@@ -11,8 +15,11 @@ import numpy as np
 
 from roadrisk_models.arrays import Floats
 
-SPREAD_SHAPE = 0.5
-_UPDATES = 8
+_SWEEPS = 2
+# Spreads to weigh, in units of a prior's scale; the first stands for zero.
+_GRID = np.append(1e-3, np.geomspace(0.03, 30.0, 31))
+_SLAB = _GRID[1:] / (1.0 + _GRID[1:]) ** 3
+_BELIEF = np.append(0.5, 0.5 * _SLAB / _SLAB.sum())
 
 
 @dataclass(frozen=True)
@@ -20,7 +27,7 @@ class Prior:
     """`size` consecutive coefficients, each normal about 0 with one shared spread."""
 
     size: int
-    scale: float  # the spread if `fixed`; otherwise the order of spread to expect
+    scale: float  # the spread if `fixed`; otherwise the order of spread to expect, if any
     fixed: bool = False
 
 
@@ -32,19 +39,33 @@ def precisions(priors: Sequence[Prior], spreads: Floats) -> Floats:
 def choose_spreads(
     priors: Sequence[Prior], spreads: Floats, information: Floats, pull: Floats
 ) -> Floats:
-    """Better spreads by Fellner–Schall updates (Wood and Fasiolo 2017).
-
-    The working model's coefficients solve (information + diag(1/σ²)) β = pull.
-    """
-    owner = np.repeat(np.arange(len(priors)), [prior.size for prior in priors])
-    scales = np.array([prior.scale for prior in priors])
-    fixed = np.array([prior.fixed for prior in priors])
-    for _ in range(_UPDATES):
-        precision = precisions(priors, spreads)
-        covariance = np.linalg.inv(information + np.diag(precision))
-        used = np.maximum(1.0 - precision * np.diag(covariance), 0.0)
-        freedom = np.bincount(owner, used, len(priors))
-        size = np.bincount(owner, precision * (covariance @ pull) ** 2, len(priors))
-        growth = np.sqrt((size + SPREAD_SHAPE) / (freedom + spreads / scales))
-        spreads = np.where(fixed, spreads, spreads * growth)
+    """Better spreads, term by term, where (information + diag(1/σ²)) β = pull."""
+    spreads = spreads.copy()
+    ends = np.cumsum([prior.size for prior in priors])
+    for _ in range(_SWEEPS):
+        covariance = np.linalg.inv(information + np.diag(precisions(priors, spreads)))
+        for place, prior in enumerate(priors):
+            if prior.fixed:
+                continue
+            own, old = slice(ends[place] - prior.size, ends[place]), spreads[place] ** -2.0
+            variances, axes = np.linalg.eigh(covariance[own, own])
+            across = covariance[:, own] @ axes
+            # What the data and the other terms' priors say of this term, along its own axes.
+            evidence = np.maximum(1.0 / variances - old, 0.0)
+            spreads[place] = _averaged_spread(prior, evidence, pull @ across / variances)
+            change = spreads[place] ** -2.0 - old
+            covariance -= (across * (change / (1.0 + change * variances))) @ across.T
     return spreads
+
+
+def _averaged_spread(prior: Prior, information: Floats, pull: Floats) -> float:
+    if not information.max() * prior.scale**2 > 1e-6:
+        # The data are silent, as for a class that the sample never met.
+        return prior.scale / 2
+    variance = (prior.scale * _GRID[:, None]) ** 2
+    explained = (pull**2 * variance / (1.0 + variance * information)).sum(axis=1)
+    log_likelihood = (explained - np.log1p(variance * information).sum(axis=1)) / 2.0
+    weights = _BELIEF * np.exp(log_likelihood - log_likelihood.max())
+    explained = np.maximum(explained, 1e-300)
+    wanted = np.log(weights @ explained / weights.sum())
+    return prior.scale * float(np.exp(np.interp(wanted, np.log(explained), np.log(_GRID))))

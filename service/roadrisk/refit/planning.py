@@ -19,14 +19,16 @@ from roadrisk_models.pooling import Prior
 # The order of each kind of effect, in log odds. The data choose the shrinkage; these only guide
 # that choice where there are few incidents.
 _LINE, _CURVE, _CLASSES, _CYCLE, _INTERACTION = 0.15, 0.5, 0.5, 0.8, 0.3
-_SECTION_LEVEL, _SECTION_PEAKS = 1.0, 0.5
+_SECTION_LEVEL, _SECTION_PEAKS = 1.0, 0.25
 _FLAT = 1000.0
 
 _DAILY_HARMONICS = 10
 _DRIFT_KNOT_DAYS = 21
-_MOST_RAMPS = 16
+_MOST_RAMPS = 18
 # Beyond this, sections get simpler peaks, which keeps the model's document to a few megabytes.
-_MANY_SECTIONS = 1500
+_MANY_SECTIONS = 1000
+# Sharper peaks are worth their cost only from here on.
+_MANY_INCIDENTS = 3000
 
 
 class Planned(NamedTuple):
@@ -101,7 +103,7 @@ class Planner:
         if shape is Form.LINE or np.nanmin(values) == np.nanmax(values):
             return [line]
         at_incidents = values[self.sample.counts[self.sample.main] > 0]
-        ramps = int(np.clip(np.sqrt(len(at_incidents)) / 2.5, 6, _MOST_RAMPS))
+        ramps = int(np.clip(np.sqrt(len(at_incidents)) / 2, 6, _MOST_RAMPS))
         curve = _planned(_CURVE, (name, Curve.of(values, at_incidents, ramps)))
         return [line, curve] if self.settings.shrink else [curve]
 
@@ -142,10 +144,11 @@ class Planner:
         if len(self.sample.road_order) > _MANY_SECTIONS:
             return [_planned(_SECTION_PEAKS, ("hour", Cycle(24.0, 2)), fixed=fixed)]
         rest_day = ("rest_day", self._switch("rest_day"))
+        daily, on_days_off = (8, 5) if self.sample.counts.sum() >= _MANY_INCIDENTS else (4, 2)
         return [
-            _planned(_SECTION_PEAKS, ("hour", Cycle(24.0, 5)), fixed=fixed),
+            _planned(_SECTION_PEAKS, ("hour", Cycle(24.0, daily)), fixed=fixed),
             _planned(_SECTION_PEAKS, rest_day, fixed=fixed),
-            _planned(_SECTION_PEAKS, rest_day, ("hour", Cycle(24.0, 3)), fixed=fixed),
+            _planned(_SECTION_PEAKS, rest_day, ("hour", Cycle(24.0, on_days_off)), fixed=fixed),
         ]
 
     def _is_sampled(self, name: str) -> bool:

@@ -47,9 +47,12 @@ def spans(terms: Sequence[Term]) -> Iterator[tuple[Term, slice]]:
         first += term.size
 
 
-def design(terms: Sequence[Term], inputs: Inputs) -> Floats:
-    """The columns [n, p] of flat inputs, in single precision to halve a large sample's memory."""
-    matrix = np.empty((inputs.shape[0], sum(term.size for term in terms)), np.float32)
+def design(terms: Sequence[Term], inputs: Inputs, *, spare: bool = False) -> Floats:
+    """The columns [n, p] of flat inputs, in single precision to halve a large sample's memory.
+
+    With `spare`, one more column is left for the caller to fill.
+    """
+    matrix = np.empty((inputs.shape[0], sum(term.size for term in terms) + spare), np.float32)
     for first in range(0, len(matrix), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         some = inputs.rows(rows)
