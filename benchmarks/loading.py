@@ -1,6 +1,6 @@
 """How fast readings come in, and in how much memory: by `import`, by `convert` and by POST.
 
-Run as `python -m benchmarks.loading [orange-county] [post] [big-table]`; by default, all three.
+Run as `python -m benchmarks.loading [orange-county] [big-table] [post]`; by default, all three.
 The readings of the last two are made up.
 """
 
@@ -16,13 +16,8 @@ from pathlib import Path
 import numpy as np
 import orjson
 import polars as pl
-from fastapi.testclient import TestClient
 
 from benchmarks.shared_data import shared
-from roadrisk.api.app import create_app
-from roadrisk.live.board import Board
-from roadrisk.settings.loading import load_settings
-from roadrisk.site import Site
 
 START = 1_700_000_010
 POSTED_DETECTORS = 40_000
@@ -79,6 +74,14 @@ def orange_county(folder: Path) -> None:
 
 
 def post(folder: Path) -> None:
+    # Imported late, and tried last: a child's peak memory is never less than its parent's.
+    from starlette.testclient import TestClient
+
+    from roadrisk.api.app import create_app
+    from roadrisk.live.board import Board
+    from roadrisk.settings.loading import load_settings
+    from roadrisk.site import Site
+
     make_site(folder, POSTED_DETECTORS)
     bare = sqlite3.connect(folder / "bare.db")
     bare.execute("PRAGMA journal_mode = WAL")
@@ -121,7 +124,7 @@ def big_table(folder: Path) -> None:
 
 
 def main() -> None:
-    trials = {"orange-county": orange_county, "post": post, "big-table": big_table}
+    trials = {"orange-county": orange_county, "big-table": big_table, "post": post}
     for name in sys.argv[1:] or trials:
         with tempfile.TemporaryDirectory() as folder:
             trials[name](Path(folder))

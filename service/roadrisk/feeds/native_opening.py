@@ -96,12 +96,8 @@ def as_native(table: Table, kind: Kind, options: ReadOptions, whole: bool = True
 
 def _has_clock_alone(table: Table) -> bool:
     """Whether `time` holds times of day, whose dates are then in `date`."""
-    told = len(table.warnings)
-    first = next(table.pieces(), None)
-    del table.warnings[told:]
-    if first is None:
-        return False
-    return bool(as_text(first["time"]).str.contains(_CLOCK_ALONE).any())
+    first = next(table.look_ahead(), None)
+    return first is not None and bool(as_text(first["time"]).str.contains(_CLOCK_ALONE).any())
 
 
 def _warn_of_near_misses(table: Table, kind: Kind) -> None:

@@ -15,7 +15,7 @@ from roadrisk.tables.decoding import Encoding, open_text
 from roadrisk.tables.headers import HEAD_ROWS, find_header, name_columns
 from roadrisk.tables.table import FAULT, LINE, Table
 
-_BLOCK_CHARS = 2 << 20
+_BLOCK_CHARS = 1 << 20
 _LONGEST_LINE_CHARS = 8_000_000
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 

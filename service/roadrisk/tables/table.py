@@ -11,7 +11,7 @@ LINE = "line"
 FAULT = "#fault"
 """The column that says why a row could not be split into cells; null for a sound row."""
 
-PIECE_ROWS = 100_000
+PIECE_ROWS = 50_000
 
 
 @dataclass
@@ -29,3 +29,14 @@ class Table:
     """Lines and messages not yet passed on to the user."""
     guarded_text: bool = False
     """Whether an apostrophe may have been put before text that looks like a formula."""
+
+    def look_ahead(self) -> Iterator[pl.DataFrame]:
+        """The pieces, for a look that leaves their warnings to the reading proper."""
+        pieces = self.pieces()
+        while True:
+            told = len(self.warnings)
+            piece = next(pieces, None)
+            del self.warnings[told:]
+            if piece is None:
+                return
+            yield piece
