@@ -14,7 +14,8 @@ from roadrisk.alarms.states import ASKING, Transition
 from roadrisk.errors import BadInput
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarm_events, alarms
-from roadrisk.times import DAY_S, HOUR_S, iso, local
+from roadrisk.store.tables.live import live_spans
+from roadrisk.times import CYCLE_S, DAY_S, HOUR_S, iso, local
 from roadrisk_models.arrays import Ints
 
 MOST_DAYS = 400
@@ -45,7 +46,7 @@ class Day(BaseModel):
 class Load(BaseModel):
     start: Time
     end: Time
-    hours: float
+    hours: float = Field(description="In which the service ran; in a rehearsal, with traffic.")
     alarms: int = Field(description="Times that an operator was asked, whether first or again.")
     asked_again: int
     per_hour: float
@@ -79,15 +80,19 @@ def recorded_load(site: Site, start: int, end: int) -> Load:
     again = alarm_events.c.transition.in_(ASKING - {Transition.RAISED})
     with site.db.read() as connection:
         columns = alarms.c["section_key", "cause", "subject", "raised_time", "closed_time"]
-        rows = connection.execute(sa.select(columns).where(stood)).all()
+        rows = connection.execute(sa.select(*columns).where(stood)).all()
         within = alarm_events.c.time.between(start, end - 1)
         asked = connection.scalars(sa.select(alarm_events.c.time).where(again & within)).all()
+        ran = (live_spans.c.start_time < end) & (live_spans.c.end_time >= start)
+        spans = connection.execute(sa.select(live_spans).where(ran)).all()
+    # Time in which the service did not run would make the rate look lower than it was.
+    watched_s = sum(min(it.end_time + CYCLE_S, end) - max(it.start_time, start) for it in spans)
     ids = site.network().section_ids
     stays = [
         _Stay(f"{cause}: {subject}" if key is None else ids[key], raised, closed)
         for key, cause, subject, raised, closed in rows
     ]
-    return _load(site, stays, np.array(asked, dtype=np.int64), start, end, end - start)
+    return _load(site, stays, np.array(asked, dtype=np.int64), start, end, watched_s or end - start)
 
 
 def rehearsed_load(site: Site, playback: Playback, start: int, end: int) -> Load:
@@ -105,7 +110,7 @@ def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, spa
     chatters = isa.is_nth_within(places, starts, isa.CHATTER_ALARMS, isa.CHATTER_WINDOW_S)
     counts = np.bincount(places)
     asked = np.concatenate([starts, again])
-    per_hour = HOUR_S * len(asked) / span_s if span_s else 0.0
+    per_hour = HOUR_S * len(asked) / max(span_s, HOUR_S)
     allowed = settings.allowed_per_hour(site.network().length_km.sum())
     return Load(
         start=iso(start, site.zone),

@@ -19,7 +19,7 @@ from roadrisk.risk.predicting import Risk, predict
 from roadrisk.settings.alarms import AlarmsSettings, ThresholdSettings
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarm_budgets
-from roadrisk_models.arrays import Bools, Floats
+from roadrisk_models.arrays import Bools, Floats, Ints
 
 # For a model with no traffic history to set its threshold by.
 UNBUDGETED_MULTIPLE = 5.0
@@ -85,7 +85,7 @@ def _fixed(rules: tuple[ThresholdSettings, ...], network: Network) -> tuple[Floa
     """Each section's fixed probability and multiple, NaN for none. The narrowest rule wins."""
     probability, multiple = np.full((2, len(network)), np.nan)
     for rule in sorted(rules, key=lambda it: (bool(it.section), bool(it.direction), bool(it.road))):
-        keys = np.arange(len(network))
+        keys: Ints = np.arange(len(network))
         try:
             if rule.section is not None:
                 keys = np.array([network.key_of(rule.section)])

@@ -22,7 +22,8 @@ commands.add_typer(webhooks, name="webhooks")
 
 _FROM = typer.Option("--from", help="The start, included.")
 _TO = typer.Option("--to", help="The end, left out.")
-From, To = Annotated[str | None, _FROM], Annotated[str | None, _TO]
+From = Annotated[str | None, _FROM]
+To = Annotated[str | None, _TO]
 ReportPath = Annotated[Path | None, typer.Option("--report", help="Write an HTML report here.")]
 
 

@@ -1,12 +1,12 @@
 import numpy as np
 import polars as pl
-import pytest
 
 from roadrisk.alarms import isa
 from roadrisk.alarms.answering import Answer, answer_alarm
 from roadrisk.alarms.export import event_frames, frames
 from roadrisk.alarms.load import recorded_load
 from roadrisk.alarms.states import Transition
+from roadrisk.store.tables.live import live_spans
 from tests.fixtures.sites import NOON
 
 
@@ -32,7 +32,7 @@ def test_a_wavering_risk_chatters_without_the_delays_and_not_with_them(make_site
         (1, 0, 0),
     ]
     assert (loads[0].worst[0].place, loads[0].worst[0].minutes_in_alarm) == ("S0", 12)
-    assert loads[0].per_hour == pytest.approx(12, rel=0.01)
+    assert loads[0].per_hour == 4
     assert not loads[0].within_budget
 
 
@@ -43,6 +43,15 @@ def test_asking_again_counts_as_load_and_an_old_alarm_as_standing(alarmed):
     assert (load.alarms, load.asked_again, load.standing) == (2, 1, 1)
     assert [(day.date, day.alarms) for day in load.days] == [("2024-06-03", 1), ("2024-06-04", 1)]
     assert recorded_load(alarmed.site, NOON + 3600, NOON + 100_000).standing == 1
+
+
+def test_the_rate_is_over_the_time_that_the_service_ran(alarmed):
+    site = alarmed.site
+    site.clock.time += 86_400
+    with site.db.write("snapshot") as connection:
+        connection.execute(live_spans.insert().values(start_time=NOON, end_time=NOON + 7170))
+    load = recorded_load(site, NOON - 86_400, NOON + 86_400)
+    assert (load.hours, load.per_hour) == (2, 0.5)
 
 
 def test_alarms_and_events_export_as_tables(alarmed):
