@@ -1,10 +1,10 @@
-from types import SimpleNamespace
-
 import pytest
 
 from roadrisk.access.roles import Role
 from roadrisk.alarms.jobs import watch_service
+from roadrisk.live.snapshot import Snapshot
 from roadrisk.store.notices import Cause, set_notice
+from tests.fixtures.watched_road import queue_scene
 
 ALARMS = "/api/v1/alarms"
 
@@ -74,11 +74,10 @@ def test_alarms_are_listed_worst_first_and_filtered(site, road_of, client):
 
 
 def test_publications_leave_out_shelved_alarms_and_stop_with_the_cycle(alarmed, client):
-    snapshot = SimpleNamespace(valid_until=alarmed.site.now() + 60)
-    client.app.state.board = SimpleNamespace(latest=lambda: snapshot)
+    client.app.state.board.post(Snapshot.of(alarmed.site, None, queue_scene(alarmed.site)))
     assert len(client.get(f"{ALARMS}.geojson").json()["features"]) == 1
     assert "riskOf" in client.get(f"{ALARMS}.xml").text
     client.post(f"{ALARMS}/1/shelve")
     assert client.get(f"{ALARMS}.geojson").json()["features"] == []
-    alarmed.site.clock.time += 61
+    alarmed.site.clock.time += 91
     assert client.get(f"{ALARMS}.xml").status_code == 503

@@ -1,8 +1,7 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
+from roadrisk.live.snapshot import Snapshot
 from roadrisk.risk.predicting import predict
 from tests.fixtures.watched_road import queue_scene
 
@@ -11,9 +10,8 @@ from tests.fixtures.watched_road import queue_scene
 def ask(queue_site, queue_model, client_of):
     site = queue_site()
     scene = queue_scene(site, (np.nan, 100, 100, 40, 100, 100))
-    snapshot = SimpleNamespace(valid_until=site.now(), scene=scene, model=queue_model)
     client = client_of(site)
-    client.app.state.board = SimpleNamespace(latest=lambda: snapshot)
+    client.app.state.board.post(Snapshot.of(site, queue_model, scene))
 
     def post(section_id, **changes):
         return client.post(f"/api/v1/sections/{section_id}/what-if", json=changes)
