@@ -57,10 +57,10 @@ def write_report(site: Site, load: Load, remarks: list[str], path: Path) -> None
         axes.bar(pl.Series(dates).to_numpy(), [day.alarms for day in load.days], color=Colour.BLUE)
         axes.axhline(24 * load.allowed_per_hour, color="black", linewidth=1)
         axes.set_ylabel("alarms")
-        axes.tick_params(axis="x", labelrotation=30)
     if load.worst:
         worst = pl.DataFrame([place.model_dump() for place in load.worst])
-        formats = {"share": ".0%", "minutes_in_alarm": ",.0f"}
+        worst = worst.rename({"minutes_in_alarm": "minutes in alarm"})
+        formats = {"share": ".0%", "minutes in alarm": ",.0f"}
         report.table(worst, "The places with the most alarms", formats=formats)
     if load.floods:
         report.table(pl.DataFrame([flood.model_dump() for flood in load.floods]), "Floods")

@@ -10,6 +10,7 @@ from roadrisk.conditions.variables import catalogue
 from roadrisk.errors import BadInput
 from roadrisk.kinds import Measure
 from roadrisk.network.network import Network
+from roadrisk.risk.vocabulary import DERIVED
 from roadrisk.settings.reading import read_toml, suggestion, validated
 from roadrisk.settings.table import Table
 from roadrisk.shipped import shipped
@@ -73,7 +74,8 @@ def _fault(rule: Rule, network: Network) -> str | None:
     """A misspelt name would make a rule that silently never applies."""
     variables = catalogue(network)
     on_sign = set(PLACEHOLDER.findall(rule.sign or "")) - {"distance"}
-    for name in (*rule.reasons, *rule.when, *on_sign):
+    # A reason may also be something that only a model works out, such as speed against usual.
+    for name in (*(it for it in rule.reasons if it not in DERIVED), *rule.when, *on_sign):
         if name not in variables:
             return f"there is no variable {name!r}. {suggestion(name, [*variables, 'distance'])}"
     for name, condition in rule.when.items():

@@ -46,7 +46,8 @@ class AlarmsSettings(Table):
     operators: int = Field(1, ge=1, le=1000)
     per_operator_hour: float = Field(6, gt=0, le=600)
     per_100_km_hour: float = Field(2, gt=0)
-    least_multiple: Multiple = 1.5
+    # Times `clear_ratio`, this must stay well over 1, or ordinary traffic never clears an alarm.
+    least_multiple: Multiple = 2
     thresholds: tuple[ThresholdSettings, ...] = ()
 
     datex_country: str = Field("xx", pattern="^[A-Za-z]{2}$")
