@@ -38,14 +38,20 @@ class Budget:
     caught: int = 0
 
     def sentence(self) -> str:
-        if self.probability is None:
+        if not self.hours:
             return (
                 "There is no traffic history to set the alarm threshold by. Once traffic comes "
                 f"in, and until the next fit, it is {UNBUDGETED_MULTIPLE:g} times the usual risk."
             )
-        text = (
-            f"The alarm threshold is 1 in {1 / self.probability:,.0f}. Over the last "
-            f"{self.hours / 24:.1f} days of traffic fitted on, it would have raised {self.alarms} "
+        text = "The config sets every section's alarm threshold."
+        if self.probability is not None:
+            text = (
+                f"The alarm threshold is 1 in {1 / self.probability:,.0f}, "
+                "or higher where that is not far above a section's usual risk."
+            )
+        text += (
+            " Over the last "
+            f"{self.hours / 24:.1f} days of traffic fitted on, there would have been {self.alarms} "
             f"alarms: {self.alarms / self.hours:.2f} an hour, with {self.allowed_per_hour:.2f} "
             f"allowed, covering {self.share_in_alarm:.1%} of the road's time."
         )
@@ -76,7 +82,7 @@ def work_out_thresholds(site: Site, model: FittedModel, start: int, end: int) ->
             start,
             end,
             allowed,
-            probability,
+            probability if stretch.budgeted.any() else None,
             hours=playback.watched_s / 3600,
             alarms=len(playback.episodes),
             share_in_alarm=playback.share_in_alarm,

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, HttpUrl, model_validator
+from pydantic import Field, HttpUrl, field_validator, model_validator
 
 from roadrisk.settings.table import Table
 
@@ -17,8 +17,8 @@ _LEAST_KM = 20
 class ThresholdSettings(Table):
     """[[alarms.thresholds]]: a fixed threshold for a section, a road, or (neither) the network."""
 
-    section: str | None = None
-    road: str | None = None
+    section: str | None = Field(None, coerce_numbers_to_str=True)
+    road: str | None = Field(None, coerce_numbers_to_str=True)
     direction: str | None = None
     probability: Probability | None = None
     multiple: Multiple | None = None
@@ -65,8 +65,15 @@ class MeasuresSettings(Table):
 
 class WebhookSettings(Table):
     name: str = Field(pattern=r"^[\w.-]{1,64}$")
-    url: HttpUrl
+    url: HttpUrl = Field(repr=False)
     # The environment variable that holds the signing secret; secrets stay out of the config.
-    secret_env: str = Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
+    secret_env: str
     timeout_s: float = Field(10, gt=0, le=30)
     expire_min: int = Field(1440, ge=1, le=10_080)
+
+    @field_validator("secret_env")
+    @classmethod
+    def _not_the_secret_itself(cls, name: str) -> str:
+        if not name.isidentifier() or name.startswith("whsec_"):
+            raise ValueError("give the name of an environment variable that holds the secret")
+        return name

@@ -86,6 +86,13 @@ def test_with_no_traffic_history_the_threshold_is_a_multiple(queue_site, queue_m
     assert thresholds(site, queue_model, scene, risk) == pytest.approx(5 * risk.usual)
 
 
+def test_fixed_thresholds_are_rehearsed_but_not_called_the_budgets(queue_site, queue_model):
+    site = queue_site(alarms={"thresholds": [{"multiple": 3}]})
+    budget = work_out_thresholds(site, queue_model, queue_model.start, queue_model.end)
+    assert budget.alarms > 100
+    assert budget.sentence().startswith("The config sets every section's")
+
+
 def test_the_narrowest_fixed_threshold_wins_and_a_misspelt_one_is_told(
     queue_site, queue_model, caplog
 ):

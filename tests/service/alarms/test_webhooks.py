@@ -113,6 +113,11 @@ def test_a_failing_webhook_is_told_and_its_message_expires(hooked, receiver):
     assert find_deliveries(hooked, None, 0, 10) == []
 
 
+def test_a_secret_written_into_the_config_is_refused(make_site, receiver):
+    with pytest.raises(ValueError, match="name of an environment variable"):
+        make_site(webhooks=[receiver.webhook | {"secret_env": "whsec_abc"}])
+
+
 def test_a_redirect_is_not_followed(hooked, receiver):
     receiver.status, receiver.headers = 307, {"Location": "/elsewhere"}
     deliver_webhooks(hooked)
