@@ -25,7 +25,7 @@ class Series:
     def __init__(self, readings: Readings, order: Ints, state: HealthState) -> None:
         self.state = state
         self.detector, self.end = readings.detector[order], readings.end[order]
-        self.interval_s = readings.interval_s[order].astype(np.int64)
+        self.interval_s = readings.interval_s[order].astype(np.int32)
         self.count: Floats = readings.count[order]
         self.speed_kmh: Floats = readings.speed_kmh[order]
         self.occupancy_pct: Floats = readings.occupancy_pct[order]
@@ -94,6 +94,8 @@ class Series:
 
     def tally(self, name: str, when: Bools) -> None:
         """Add up the seconds for which `when` held."""
+        if not when.any():
+            return
         seconds = self.interval_s * when
         sums = seconds if self._one_each else np.add.reduceat(seconds, self._first)
         if self._everyone:

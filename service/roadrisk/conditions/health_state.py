@@ -41,7 +41,7 @@ _NUMBERS = (
     "day_no_occupancy_s",
     "day_constant_s",
 )
-_TYPES = {**dict.fromkeys(_TIMES, np.dtype("<i8")), **dict.fromkeys(_NUMBERS, np.dtype("<i4"))}
+_TYPES = {name: np.dtype("<i8" if name in _TIMES else "<i4") for name in (*_TIMES, *_NUMBERS)}
 
 
 @dataclass(frozen=True, eq=False)

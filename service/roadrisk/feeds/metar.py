@@ -10,7 +10,7 @@ from roadrisk.errors import BadInput
 from roadrisk.feeds.collecting import Collector, Row
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.unpacking import read_json
-from roadrisk.feeds.values import KM_PER_MILE, KMH_PER_KNOT, epoch, number
+from roadrisk.feeds.values import FOG_BELOW_M, KM_PER_MILE, KMH_PER_KNOT, epoch, number
 from roadrisk.kinds import Kind, Surface, Weather
 
 KINDS = (Kind.WEATHER,)
@@ -22,7 +22,6 @@ _PHENOMENA = {
     Weather.RAIN: {"RA", "DZ", "UP"},
     Weather.FOG: {"FG"},
 }
-_FOG_BELOW_M = 1000
 _MILES = re.compile(r"[MP<>]?(?:(\d+(?:\.\d+)?)(?![\d/]))?\s*(?:(\d+)/([1-9]\d*))?\+?(?:SM)?")
 
 
@@ -50,7 +49,7 @@ def _weather(report: dict[str, Any]) -> Row:
     codes = [set(re.findall("..", group)) for group in groups if group[:2] not in ("VC", "RE")]
     present = set().union(*codes)
     visibility_m = number(_miles(report.get("visib")), 1000 * KM_PER_MILE)
-    clear = Weather.GOOD if visibility_m is None or visibility_m >= _FOG_BELOW_M else Weather.FOG
+    clear = Weather.GOOD if visibility_m is None or visibility_m >= FOG_BELOW_M else Weather.FOG
     freezing = any("FZ" in group and group & _PHENOMENA[Weather.RAIN] for group in codes)
     return {
         "lat": number(report["lat"]),

@@ -4,6 +4,7 @@ import math
 
 KM_PER_MILE = 1.609344
 KMH_PER_KNOT = 1.852
+FOG_BELOW_M = 1000
 _LAST_SECOND = 5e9
 
 

@@ -114,7 +114,6 @@ def _parser(event: Literal["start", "end"], tags: list[str] | None) -> etree.XML
         remove_comments=True,
         remove_pis=True,
         remove_blank_text=True,
-        collect_ids=False,
     )
 
 

@@ -6,6 +6,7 @@ from roadrisk.conditions.health_report import Standing, health_at, last_reading_
 from roadrisk.site import Site
 from roadrisk.sources.status import NOTICE_PREFIX
 from roadrisk.store.notices import Cause, open_notices, set_notice
+from roadrisk.times import CYCLE_S, PERIOD_S, floor_to
 
 # Once raised, the notice stands until the share is this far below the limit, so as not to flap.
 _CLEARS_AT = 0.9
@@ -24,7 +25,9 @@ def watch_inputs(site: Site) -> None:
     message = None
     # A site that runs on its incident log alone has no detectors to lose.
     if last_reading_time(site) is not None:
-        status = health_at(site, now).filter(pl.col("status") != Standing.FORCED_OUT)["status"]
+        # The state at a period's end is stored, so no readings have to be judged again.
+        rows = health_at(site, floor_to(now - CYCLE_S, PERIOD_S), ruled_by=now)
+        status = rows.filter(pl.col("status") != Standing.FORCED_OUT)["status"]
         out = status.is_in([Standing.FAILED.value, Standing.SILENT.value]).sum()
         limit_pct = site.settings.health.alarm_out_pct
         raised = any(notice.cause is Cause.DEAD_DETECTORS for notice in notices)

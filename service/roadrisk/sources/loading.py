@@ -56,7 +56,7 @@ def load_file(site: Site, source: SourceSettings, path: Path, status: SourceStat
         _log.exception("Source %s could not read %s", source.name, path.name)
         raise BadInput(f"{path.name} could not be read; the log has the details.") from error
     options.lookups.save()
-    if not summary.accepted and summary.tally(source.kind).passed_over:
+    if summary.tally(source.kind).passed_over and not (summary.accepted or summary.refused.count):
         raise BadInput(f"No detector of {path.name} is on the site's roads. Import its network.")
     refused = summary.refused
     return replace(

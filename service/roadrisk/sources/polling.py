@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 from roadrisk.errors import BadInput, NotFound, Unavailable
+from roadrisk.kinds import Format, Kind
 from roadrisk.settings.sources import SourceSettings
 from roadrisk.site import Site
 from roadrisk.sources.fetching import FetchFailed, fetch
@@ -74,6 +75,7 @@ def _look(site: Site, source: SourceSettings, status: SourceStatus | None) -> So
     now = site.now()
     status = replace(status or first_status(source, now), last_attempt=now)
     try:
+        _insist_on_network(site, source)
         status = (_from_url if source.url else _from_folder)(site, source, status)
         status = replace(status, last_success=site.now(), failures=0, retry_at=None)
     except (BadInput, Unavailable) as error:
@@ -89,6 +91,17 @@ def _look(site: Site, source: SourceSettings, status: SourceStatus | None) -> So
         )
     store_status(site, status)
     return status
+
+
+def _insist_on_network(site: Site, source: SourceSettings) -> None:
+    """Until it is there, a download would be wasted and a folder's files would count as read."""
+    network = site.network()
+    if source.kind is Kind.READINGS and network.detectors.is_empty():
+        raise Unavailable(
+            "The site has no detectors yet. Import its network, or add it as a source."
+        )
+    if source.kind is Kind.DETECTORS and source.format is Format.DATEX2 and not len(network):
+        raise Unavailable("The site has no sections yet. Import them, with their geometry.")
 
 
 def _from_url(site: Site, source: SourceSettings, status: SourceStatus) -> SourceStatus:

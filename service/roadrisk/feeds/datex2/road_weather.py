@@ -7,7 +7,7 @@ from roadrisk.feeds.collecting import Collector, Row
 from roadrisk.feeds.datex2.publication import Publication, measured_at, site_of
 from roadrisk.feeds.datex2.site_tables import remembered
 from roadrisk.feeds.format import ReadOptions
-from roadrisk.feeds.values import number
+from roadrisk.feeds.values import FOG_BELOW_M, number
 from roadrisk.kinds import Kind, Surface, Weather
 
 _COLUMNS = {
@@ -21,7 +21,6 @@ _SNOW = {"snow", "sleet", "hail", "wetSnow", "snowPellets", "snowGrains", "icePe
 _RAIN = {"rain", "drizzle", "freezingRain", "liquidNotFreezing", "liquidFreezing"}
 _WET = {"wet", "moist", "surfaceWater", "streamingWater", "notDry"}
 _SLIPPERY_WORDS = ("ice", "icy", "snow", "slush", "slippery", "freezing", "glaze", "rime", "frost")
-_FOG_BELOW_M = 1000
 _SNOW_BELOW_C = 0.5
 
 
@@ -74,7 +73,7 @@ def _condition(row: Row, falling: str) -> Weather | None:
         return Weather.SNOW if falling in _SNOW else Weather.RAIN
     if intensity is not None and intensity > 0:
         return Weather.SNOW if air_c is not None and air_c < _SNOW_BELOW_C else Weather.RAIN
-    if row["visibility_m"] is not None and 0 <= row["visibility_m"] < _FOG_BELOW_M:
+    if row["visibility_m"] is not None and 0 <= row["visibility_m"] < FOG_BELOW_M:
         return Weather.FOG
     return Weather.GOOD if intensity == 0 else None
 
