@@ -9,6 +9,7 @@ import numpy as np
 import orjson
 import shapely
 from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from roadrisk.api.caching import NOT_MODIFIED, entity_tag, unless_held
@@ -60,7 +61,7 @@ class SectionFeatures(BaseModel):
     features: list[SectionFeature]
 
 
-class GeoJsonResponse(Response):
+class GeoJsonResponse(JSONResponse):
     media_type = GEO_JSON
 
 
@@ -78,7 +79,8 @@ def list_sections(request: Request, site: SiteDep, format: Layout = Layout.JSON)
 @router.get(
     "/sections.geojson",
     response_class=GeoJsonResponse,
-    responses={200: {"model": SectionFeatures}, **NOT_MODIFIED},
+    response_model=SectionFeatures,
+    responses=NOT_MODIFIED,
 )
 def sections_as_geojson(request: Request, site: SiteDep) -> Response:
     """The whole network as a GeoJSON feature collection."""
