@@ -34,9 +34,7 @@ from roadrisk.api.routes import (
 from roadrisk.live.board import Board
 from roadrisk.site import Site
 
-# Routes are tried in this order, so those that controllers poll come first.
 _AREAS = (
-    predictions,
     stream,
     site_facts,
     sections,
@@ -93,6 +91,8 @@ def _routes() -> FastAPI:
         redirect_slashes=False,
         lifespan=lambda app: app.state.desk.bulletins.running(),
     )
+    # Routes are tried in order, and an included router's twice: those that are polled go first.
+    app.routes.extend(predictions.router.routes)
     for area in _AREAS:
         app.include_router(area.router, prefix=API)
     forgetting = Depends(changes_suggestions, scope="function")

@@ -1,18 +1,43 @@
 """The current predictions, for consoles and for controllers that poll."""
 
-from typing import Annotated
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.routing import APIRoute
 
 from roadrisk.api.caching import NOT_MODIFIED, unless_held
 from roadrisk.api.desk import desk_of
 from roadrisk.api.details import SectionPrediction
+from roadrisk.api.gate import API
 from roadrisk.api.guard import Role, require
 from roadrisk.api.predictions import Predictions, Sheet
 from roadrisk.site import Site
 from roadrisk.times import iso
 
-router = APIRouter(tags=["predictions"], dependencies=[Depends(require(Role.VIEWER))])
+_viewer = require(Role.VIEWER)
+
+
+class _Polled(APIRoute):
+    """Hands a route its text parameters as they come.
+
+    FastAPI's general handling of parameters and dependencies costs more than these answers do.
+    """
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        repeatable = [parameter.name for parameter in self.dependant.query_params]
+
+        async def handle(request: Request) -> Response:
+            await _viewer(request)
+            lists = {name: request.query_params.getlist(name) for name in repeatable}
+            return await self.endpoint(request, **request.path_params, **lists)
+
+        return handle
+
+
+router = APIRouter(
+    prefix=API, tags=["predictions"], dependencies=[Depends(_viewer)], route_class=_Polled
+)
 
 
 @router.get("/predictions", response_model=Predictions, responses=NOT_MODIFIED)
