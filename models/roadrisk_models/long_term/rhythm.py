@@ -23,11 +23,12 @@ LONG_HARMONICS = 2
 LEAST_DAYS_FOR_DAY = 2
 LEAST_DAYS_FOR_WEEK = 14
 LEAST_CYCLES = 1.5
-WAVE_SD = 1.0
-TREND_SD = 0.3
+# Priors on the coefficients. They fall with the harmonic, since quicker waves are smaller.
+DAILY_SD = 1.0
+WEEKLY_SD = 0.2
 SEASON_SD = 0.2
-# Quick swings within the year (school terms, say) are real, but smaller than the seasons.
 SEASON_SD_POWER = -0.75
+TREND_SD = 0.3
 OUTSIDE_SD = 0.5
 TREND_FADES_DAYS = 180
 
@@ -144,8 +145,7 @@ def fit_rhythm(
     outside: Mapping[str, Floats] | None = None,
     *,
     optional: Mapping[str, Floats] | None = None,
-    alpha: float = 0.05,
-    season_alpha: float = 0.15,
+    alpha: float = 0.15,
     long_periods_days: Sequence[float] = (),
     carry_trend: bool = False,
 ) -> Rhythm:
@@ -169,7 +169,7 @@ def fit_rhythm(
         if name not in kept
     ]
     slow += [name for name, values in optional.items() if np.ptp(values[watched]) > 0]
-    prior_sd: dict[Term, float] = dict.fromkeys(fast, WAVE_SD)
+    prior_sd: dict[Term, float] = {wave: _wave_sd(wave) for wave in fast}
     prior_sd |= dict.fromkeys([*kept, *optional], OUTSIDE_SD)
     prior_sd[TREND] = TREND_SD
     for cycle in calendar.cycles().values():
@@ -185,10 +185,8 @@ def fit_rhythm(
     dispersion: dict[Term, float] = {wave: by_day for wave in fast if wave.harmonic < 7}
     dispersion |= dict.fromkeys(slow, by_fortnight)
     dispersion |= dict.fromkeys([*kept, *optional], by_day)
-    alphas: dict[Term, float] = dict.fromkeys(fast, alpha)
-    alphas |= dict.fromkeys(slow, season_alpha)
     fit = select_terms(
-        sample, [*fast, *slow], kept=kept, alpha=alphas, prior_sd=prior_sd, dispersion=dispersion
+        sample, [*fast, *slow], kept=kept, alpha=alpha, prior_sd=prior_sd, dispersion=dispersion
     )
 
     recent = fit.expected(sample)[-365:]
@@ -197,6 +195,11 @@ def fit_rhythm(
     recent_terms = recent.sum(axis=1) @ slow_design(fit.terms, columns)[-365:]
     recent_terms += recent.sum(axis=0) @ wave_design(fit.terms, bin_phases(sample.bins))
     return Rhythm(fit, calendar, recent_terms / recent.sum(), tuple(left_out))
+
+
+def _wave_sd(wave: Wave) -> float:
+    per_day = wave.harmonic / 7
+    return (DAILY_SD if per_day.is_integer() else WEEKLY_SD) / max(per_day, 1)
 
 
 def _estimable(calendar: Calendar, days: Ints) -> tuple[list[Wave], list[str], list[str]]:

@@ -20,7 +20,7 @@ def select_terms(
     candidates: Sequence[Term],
     *,
     kept: Sequence[Term] = (),
-    alpha: float | Mapping[Term, float] = 0.01,
+    alpha: float = 0.01,
     prior_sd: Mapping[Term, float] | None = None,
     dispersion: Mapping[Term, float] | None = None,
 ) -> Intensity:
@@ -32,8 +32,7 @@ def select_terms(
     terms = list(dict.fromkeys([LEVEL, *kept, *candidates]))
     likelihood = Likelihood.of(sample, terms, prior_sd or {})
     inflation = np.array([(dispersion or {}).get(term, 1.0) for term in terms])
-    alphas = [alpha.get(term, 1.0) if isinstance(alpha, Mapping) else alpha for term in terms]
-    needed = chdtri(1, alphas) * inflation
+    needed = chdtri(1, alpha) * inflation
     fixed = np.array([term == LEVEL or term in kept for term in terms])
 
     chosen, theta = fixed.copy(), likelihood.flat_start()

@@ -29,7 +29,7 @@ class ForecastsSettings(Table):
     reporting_rate: float = Field(1, ge=0.001, le=1)
     find_gaps: bool = True
     carry_trend: bool = False
-    term_alpha: float = Field(0.05, gt=0, lt=1)
+    term_alpha: float = Field(0.15, gt=0, lt=1)
     long_periods_days: tuple[Annotated[float, Field(ge=8, le=36_525)], ...] = Field(
         (), max_length=5
     )
