@@ -130,7 +130,7 @@ def unusual_day_size(rng, days=5000):
                     excess(times, steps, TOTAL_SLOPE) > endless[1],
                 ]
             )
-        line = "  {} a day: count {:.1%}, total {:.1%}, single {:.1%}; by the endless lines {:.1%} and {:.1%}"
+        line = "  {} a day: count {:.1%}, total {:.1%}, single {:.1%}; endless {:.1%} and {:.1%}"
         print(line.format(expected, *np.mean(marked, axis=0)))
 
 

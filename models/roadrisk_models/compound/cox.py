@@ -93,8 +93,9 @@ def arjas_curve(fit: CoxFit, groups: Bools) -> tuple[Floats, Floats]:
 
     The curve follows the diagonal if the hazards are proportional.
     """
-    steps = np.diff(fit.baseline, prepend=0)
-    expected = steps * (fit.at_risk[:, groups] @ np.exp(fit.effects[groups]))
+    steps = np.diff(fit.tied_baseline(), prepend=0)
+    ends = -np.expm1(-np.outer(steps, np.exp(fit.effects[groups])))
+    expected = (fit.at_risk[:, groups] * ends).sum(axis=1)
     return np.cumsum(fit.counts[:, groups].sum(axis=1)), np.cumsum(expected)
 
 

@@ -11,6 +11,8 @@ from roadrisk_models.arrays import Bools, Floats, Ints
 # A gamma prior's shape is the number of events that the prior is worth.
 SHAPES = np.geomspace(0.3, 1000, 18)
 HALF_LIVES_WEEKS = (np.inf, 104, 52, 26, 13, 6)
+# The prior comes from the whole log, so where shares move it is worth less than it seems.
+TRUSTS = (1, 0.3, 0.05)
 EXTRA_VARIANCES = np.concatenate([[0], np.geomspace(0.002, 2, 13)])
 LENGTH_POWERS = (1.0, 0.5, 0.0)
 WEEKS_JUDGED = 104
@@ -98,14 +100,14 @@ def fit_shares(counts: Floats, exposure: Floats, prior: Floats, shapes: Floats) 
     """
     means = exposure * prior
 
-    def beliefs(half_life: float) -> tuple[Floats, Floats]:
+    def beliefs(half_life: float, trust: float = 1) -> tuple[Floats, Floats]:
         """Shape and rate of each part's factor on its prior, before each week and at the end."""
         fade = [1, -(0.5 ** (1 / half_life))]
         seen, due = (
             lfilter([1], fade, np.vstack([np.zeros_like(prior), x]), axis=0)
             for x in (counts, means)
         )
-        return shapes + seen, shapes + due
+        return trust * shapes + seen, trust * shapes + due
 
     def evidence(belief: tuple[Floats, Floats], weeks: int, extra: float) -> float:
         firsts = np.arange(max(len(counts) // 4, len(counts) - WEEKS_JUDGED), len(counts), weeks)
@@ -118,7 +120,8 @@ def fit_shares(counts: Floats, exposure: Floats, prior: Floats, shapes: Floats) 
 
     # Fading also widens the beliefs, so it is judged with the extra variance already allowed for.
     allowed = extra_variance(beliefs(52), 1)
-    belief = max(map(beliefs, HALF_LIVES_WEEKS), key=lambda b: evidence(b, 1, allowed))
+    choices = (beliefs(half_life, trust) for half_life in HALF_LIVES_WEEKS for trust in TRUSTS)
+    belief = max(choices, key=lambda b: evidence(b, 1, allowed))
     share = prior * belief[0][-1] / belief[1][-1]
     return Shares(
         share / share.sum(), 1 / belief[0][-1], extra_variance(belief, 1), extra_variance(belief, 4)

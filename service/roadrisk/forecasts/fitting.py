@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadrisk.forecasts.choices import Size
-from roadrisk.forecasts.history import Gap, History, whole_history
+from roadrisk.forecasts.history import Gap, History, gap_notes, whole_history
 from roadrisk.forecasts.outside import Outside
 from roadrisk.forecasts.parts import Parts
 from roadrisk.forecasts.sizes import Measuring, SizeFit, fit_size_laws
@@ -76,7 +76,7 @@ def fit_forecasts(site: Site, until: int) -> ForecastFit:
     measuring = Measuring.of(site, events)
     sizes, size_notes = fit_size_laws(events, measuring, history.parts.types, until)
 
-    notes = [*rhythm.left_out, *(gap.words for gap in gaps)]
+    notes = [*rhythm.left_out, *gap_notes(gaps)]
     if events.height < FEW_INCIDENTS:
         notes.append(f"The log has only {events.height} incidents, so every figure is rough.")
     if (dated := np.mean(rounded_to_s == DAY_S)) > 0.1:

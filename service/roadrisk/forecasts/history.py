@@ -20,6 +20,8 @@ from roadrisk_models.long_term import DailyLog, find_silences
 from roadrisk_models.long_term.rhythm import QUARTERS
 from roadrisk_models.long_term.rounding import spread_rounded
 
+GAPS_LISTED = 12
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -106,7 +108,7 @@ class History:
         np.add.at(counts, (events["row"].to_numpy(), events["place"].to_numpy()), 1)
         whole = counts.sum(axis=1, keepdims=True), self.watched.sum(axis=1, keepdims=True) > 0
         gaps = [
-            self._gap(silence.days, np.arange(len(self.parts)), "The log", silence.expected)
+            self._gap(silence.days, np.arange(len(self.parts)), "the whole log", silence.expected)
             for silence in find_silences(*whole, np.zeros(1, dtype=int))
         ]
         if not len(network):
@@ -126,11 +128,18 @@ class History:
 
     def _gap(self, rows: range, places: Ints, where: str, expected: float) -> Gap:
         first, last = (int(self.timeline.days[row]) for row in (rows[0], rows[-1]))
-        words = (
-            f"{where} has no incident from {as_date(first)} to {as_date(last)}, where about "
-            f"{expected:.0f} were due. That is taken as a gap in the log."
-        )
+        words = f"{where}, {as_date(first)} to {as_date(last)} ({expected:.0f} due)"
         return Gap(first, last, places, words)
+
+
+def gap_notes(gaps: Sequence[Gap]) -> list[str]:
+    if not gaps:
+        return []
+    listed = "; ".join(
+        gap.words for gap in sorted(gaps, key=lambda gap: gap.first_day)[:GAPS_LISTED]
+    )
+    more = f"; and {len(gaps) - GAPS_LISTED} more" if len(gaps) > GAPS_LISTED else ""
+    return [f"No incident was logged where many were due, so these count as gaps: {listed}{more}."]
 
 
 def whole_history(site: Site, start: int | None, until: int | None) -> tuple[History, list[Gap]]:

@@ -8,7 +8,7 @@ import polars as pl
 from scipy.stats import chi2_contingency
 
 from roadrisk.errors import BadInput
-from roadrisk.forecasts.history import History, whole_history
+from roadrisk.forecasts.history import History, gap_notes, whole_history
 from roadrisk.forecasts.interventions import Subject
 from roadrisk.forecasts.outside import Outside
 from roadrisk.forecasts.parts import Chosen, Selection
@@ -83,7 +83,7 @@ def log_subject(
         None if others is None else counts(others),
     )
 
-    notes = [gap.words for gap in gaps]
+    notes = gap_notes(gaps)
     if len(days) < LEAST_CYCLES * YEAR_DAYS and control is None:
         notes.append("The log is too short to show the seasons, which therefore count as drift.")
     if treated.sections:

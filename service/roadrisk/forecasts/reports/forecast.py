@@ -7,6 +7,7 @@ import polars as pl
 
 from roadrisk.conditions.variables import WEEKDAYS
 from roadrisk.forecasts.answers import Answer, percent
+from roadrisk.forecasts.choices import Period, Size
 from roadrisk.forecasts.diagnosis import Diagnosis, diagnose
 from roadrisk.forecasts.expecting import Question, forecast
 from roadrisk.forecasts.fitting import ForecastFit
@@ -27,11 +28,13 @@ def forecast_report(site: Site, fit: ForecastFit, question: Question, answer: An
     findings = _findings(totals, question)
     report = open_report(site, "Incident forecast", subtitle, replace(answer, findings=findings))
     _draw_forecast(report, totals, question)
-    table = local_times(answer.table, site)
+    table = local_times(answer.table, site).drop("^(lower|upper)_.*$")
+    if question.by is not Period.HOUR:
+        table = table.cast({"start": pl.Date})
     if question.per_section:
-        report.table(table.sort("expected", descending=True), "The highest forecasts", max_rows=50)
+        report.table(table.sort("expected", descending=True), "The highest forecasts", max_rows=20)
     else:
-        report.table(table, "The forecast", max_rows=60)
+        report.table(table, "The forecast", max_rows=14)
     _add_week(report, typical_week(site, fit, question.selection, question.level), question.level)
     _add_model(report, site, diagnose(site, fit))
     return report
@@ -46,10 +49,20 @@ def _findings(totals: pl.DataFrame, question: Question) -> list[str]:
         f"{question.by}s. The busiest begins on {when}, with {plain_number(peak['expected'])} "
         f"({percent(question.level)} bounds: {peak['lower']} to {peak['upper']})."
     ]
+    sizes = [
+        f"{plain_number(totals[f'expected_{size}'].to_numpy().sum())} {size.words}"
+        for size in (Size.BLOCKAGE, Size.CASUALTIES)
+        if f"expected_{size}" in totals
+    ]
+    if sizes:
+        findings.append(f"They are expected to bring {' and '.join(sizes)}.")
     past = totals.filter(pl.col("covered") == 1)
     if past.height:
         inside = past.filter(pl.col("observed").is_between("lower", "upper")).height
-        findings.append(f"The log covers {past.height} of them; {inside} fell inside their bounds.")
+        findings.append(
+            f"The log covers {past.height} of the {question.by}s; {inside} fell inside their "
+            "bounds."
+        )
     return findings
 
 

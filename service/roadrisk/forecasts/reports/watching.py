@@ -11,6 +11,8 @@ from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.reports.opening import date_axis, draw_residuals, local_times, open_report
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
+from roadrisk_models.arrays import Floats
+from roadrisk_models.intervention import Counts
 
 
 def monitoring_report(site: Site, watch: Watch, selection: Selection) -> Report:
@@ -48,12 +50,29 @@ def intervention_report(site: Site | None, study: Study) -> Report:
             "p": f"{row['p_value']:.2g}",
         }
     )
+    treated, control = subject.series.treated, subject.series.control
     periods = pl.int_range(table.height, eager=True)
-    with report.figure("Counts per period, and the forecast from before the date") as axes:
-        axes.plot(periods, table["count"], color=Colour.INK, linewidth=1, label="treated")
-        if subject.control:
-            axes.plot(periods, table["control"], color=Colour.GREY, linewidth=1, label="control")
-        axes.plot(periods, table["expected"], color=Colour.BLUE, linewidth=1, label="forecast")
+    with report.figure(
+        "Counts at the usual period's exposure, and the forecast from before the date"
+    ) as axes:
+        axes.plot(
+            periods, _whole(table["count"], treated), color=Colour.INK, linewidth=1, label="treated"
+        )
+        if control:
+            axes.plot(
+                periods,
+                _whole(table["control"], control),
+                color=Colour.GREY,
+                linewidth=1,
+                label="control",
+            )
+        axes.plot(
+            periods,
+            _whole(table["expected"], treated),
+            color=Colour.BLUE,
+            linewidth=1,
+            label="forecast",
+        )
         axes.set_ylim(bottom=0)
         axes.legend(ncols=3, loc="lower left")
         _mark_periods(axes, study, 0)
@@ -79,6 +98,12 @@ def intervention_report(site: Site | None, study: Study) -> Report:
             axes.legend(ncols=3)
             _mark_periods(axes, study, 0)
     return report
+
+
+def _whole(counts: pl.Series, group: Counts) -> Floats:
+    """So that a period which was only partly watched does not look like a safe one."""
+    exposure = np.where(group.exposure > 0, group.exposure, np.nan)
+    return counts.to_numpy() * np.nanmedian(exposure) / exposure
 
 
 def _mark_periods(axes: Axes, study: Study, first: int) -> None:

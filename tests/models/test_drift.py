@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from roadrisk_models.drift import Movement, follow_drift
+
+
+def test_the_level_follows_a_lasting_change_but_not_one_odd_day():
+    rng = np.random.default_rng(0)
+    changed = rng.poisson(np.where(np.arange(400) < 300, 20, 30)) * 1.0
+    odd = np.append(rng.poisson(20, 399), 80.0)
+    later = [
+        follow_drift(x, np.full(400, 20.0)).outlook(np.array([460]), 400)[0][0]
+        for x in (changed, odd)
+    ]
+    assert later == pytest.approx([1.5, 1], abs=0.1)
+
+
+def test_a_day_that_was_not_watched_is_not_a_day_with_none():
+    counts, expected = np.full(100, 20.0), np.full(100, 20.0)
+    counts[60:] = expected[60:] = 0
+    assert follow_drift(counts, expected).outlook(np.array([100]), 100)[0] == pytest.approx(
+        1, abs=0.03
+    )
+
+
+def test_doubt_grows_with_the_lead_and_with_overdispersion():
+    rng = np.random.default_rng(0)
+    steady, wild = (
+        follow_drift(rng.poisson(rng.gamma(k, 30 / k, 500)) * 1.0, np.full(500, 30.0))
+        for k in (1e6, 10)
+    )
+    near, far = np.diag(steady.outlook(np.array([500, 1500]), 500)[1])
+    assert near < 0.005
+    assert far > 1.5 * near
+    assert wild.outlook(np.array([500]), 500)[1].item() == pytest.approx(0.1, abs=0.035)
+
+
+def test_an_earlier_origin_does_not_see_the_later_level():
+    counts = np.where(np.arange(200) < 100, 20.0, 60.0)
+    assert follow_drift(counts, np.full(200, 20.0)).outlook(np.array([150]), 100)[
+        0
+    ] == pytest.approx(1, abs=0.1)
+
+
+def test_the_covariance_is_that_of_simulated_paths():
+    rng = np.random.default_rng(0)
+    level, spell, paths = np.zeros(100_000), np.zeros(100_000), []
+    for _ in range(6):
+        paths.append(level + spell + rng.normal(0, 0.1, 100_000))
+        level = level + rng.normal(0, 0.2, 100_000)
+        spell = 0.6 * spell + rng.normal(0, 0.3 * 0.8, 100_000)
+    movement = Movement(*np.array([[0.04], [0.09], [0.6], [0.01]]))
+    assert movement.covariance(np.arange(6)) == pytest.approx(np.cov(paths), abs=0.004)
