@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import lightgbm
 import numpy as np
@@ -23,8 +24,9 @@ from roadrisk.risk.predicting import predict
 from roadrisk.site import Site
 from roadrisk.times import DAY_S, PERIOD_S, parse_time
 from roadrisk_models.arrays import Bools, Floats
+from roadrisk_models.families import LOGISTIC
+from roadrisk_models.pooling import Prior, SectionColumns, fit_pooled
 
-INCIDENTS = 1500
 ZONE = "America/Los_Angeles"
 TREE_INPUTS = (
     *("section", "length_km", "lanes", "hour", "weekday", "speed_kmh", "volume_vph"),
@@ -40,11 +42,14 @@ class Road:
     history: History
     scenes: list[Scene]
     split: int
+    incidents: int
 
     @classmethod
-    def of(cls, site: Site) -> "Road":
+    def of(cls, site: Site, incidents: int) -> "Road":
         history = History.of(site, 0, parse_time(ORANGE_TEST_TO, site.zone))
-        return cls(history, list(history.scenes()), parse_time(ORANGE_FIT_UNTIL, site.zone))
+        return cls(
+            history, list(history.scenes()), parse_time(ORANGE_FIT_UNTIL, site.zone), incidents
+        )
 
     @property
     def times(self) -> np.ndarray:
@@ -70,37 +75,66 @@ def _rush(road: Road) -> Floats:
     return 0.6 * np.exp(-(((hour - 8) / 1.5) ** 2)) + 0.9 * np.exp(-(((hour - 17) / 2.5) ** 2))
 
 
-# Each law's log rate for a km, given standard normal section effects.
-LAWS: dict[str, Callable[[Road, Floats], Floats]] = {
-    "weak thresholds": lambda road, own: (
-        1.4 * (road["speed_kmh"] < 60) + 1.0 * (road["speed_drop_ahead_kmh"] > 20) + 0.3 * own
+class Law(NamedTuple):
+    """The log rate for a km: the sum of `parts`, and normal section effects of this `spread`."""
+
+    spread: float
+    parts: Callable[[Road], list[Floats]]
+
+
+LAWS = {
+    "thresholds": Law(
+        0.0, lambda r: [2.0 * (r["speed_kmh"] < 70), 1.5 * (r["speed_drop_ahead_kmh"] > 15)]
     ),
-    "thresholds": lambda road, own: (
-        2.0 * (road["speed_kmh"] < 70) + 1.5 * (road["speed_drop_ahead_kmh"] > 15)
+    "speed differences": Law(
+        0.0,
+        lambda r: [
+            0.07 * np.clip(r.known("speed_drop_ahead_kmh"), 0, 50),
+            0.06 * np.clip(np.abs(r.known("speed_change_kmh")), 0, 25),
+        ],
     ),
-    "speed differences": lambda road, own: (
-        0.07 * np.clip(road.known("speed_drop_ahead_kmh"), 0, 50)
-        + 0.06 * np.clip(np.abs(road.known("speed_change_kmh")), 0, 25)
+    "section effects": Law(
+        0.8, lambda r: [0.04 * np.minimum(r.known("occupancy_pct", 8), 40), _rush(r)]
     ),
-    "section effects": lambda road, own: (
-        0.8 * own + 0.04 * np.minimum(road.known("occupancy_pct", 8), 40) + _rush(road)
+    "all of these": Law(
+        0.5,
+        lambda r: [
+            1.0 * (r["occupancy_pct"] > 18),
+            0.03 * np.clip(r.known("speed_drop_ahead_kmh"), 0, 70),
+            0.5 * r.known("volume_per_lane_vph", 800) / 1000,
+            _rush(r),
+        ],
     ),
-    "all of these": lambda road, own: (
-        1.0 * (road["occupancy_pct"] > 18)
-        + 0.03 * np.clip(road.known("speed_drop_ahead_kmh"), 0, 70)
-        + 0.5 * road.known("volume_per_lane_vph", 800) / 1000
-        + 0.5 * own
-        + _rush(road)
+    "weak thresholds": Law(
+        0.3, lambda r: [1.4 * (r["speed_kmh"] < 60), 1.0 * (r["speed_drop_ahead_kmh"] > 20)]
     ),
-    "no traffic": lambda road, own: 0.8 * own + 1.5 * _rush(road),
+    "no traffic": Law(0.8, lambda r: [1.5 * _rush(r)]),
 }
 
 
-def draw(road: Road, law: str, generator: np.random.Generator) -> tuple[Floats, Bools]:
-    own = generator.normal(size=road.history.sections)
-    rate = road["length_km"] * np.exp(LAWS[law](road, own))
-    truth = rate * INCIDENTS / rate.sum()
+def draw(road: Road, law: Law, generator: np.random.Generator) -> tuple[Floats, Bools]:
+    own = generator.normal(scale=law.spread, size=road.history.sections)
+    rate = road["length_km"] * np.exp(sum(law.parts(road)) + own)
+    truth = rate * road.incidents / rate[road.times < road.split].sum()
     return truth, generator.random(truth.shape) < truth
+
+
+def told_the_form(road: Road, law: Law, happened: Bools) -> Floats:
+    """A fit that knows the law's exact form and spread: about the most that the data allow."""
+    earlier, sections = road.times < road.split, road.history.sections
+    x = np.stack([np.ones(happened.shape), *law.parts(road)], axis=-1)
+    offset = np.log(road["length_km"])
+
+    def by_section(values: np.ndarray) -> np.ndarray:
+        return values[earlier].swapaxes(0, 1).reshape(-1, *values.shape[2:])
+
+    section = np.repeat(np.arange(sections), earlier.sum())
+    spread = Prior(1, max(law.spread, 1e-3), fixed=True)
+    own = SectionColumns(np.ones((len(section), 1)), section, np.zeros(sections, bool), [spread])
+    priors = [Prior(x.shape[-1], 100.0, fixed=True)]
+    y = by_section(happened).astype(float)
+    fit = fit_pooled(by_section(x), y, LOGISTIC, priors, own, offset=by_section(offset))
+    return expit(offset + x @ fit.coefficients + fit.effects[:, 0])[~earlier]
 
 
 def expected_bits(truth: Floats, probability: Floats | float) -> float:
@@ -141,7 +175,7 @@ def boosted(road: Road, happened: Bools) -> Floats:
     return expit(np.reshape(raw, offset[later].shape) + offset[later])
 
 
-def recoveries(road: Road, law: str, seeds: int) -> Iterator[tuple[float, float, float]]:
+def recoveries(road: Road, law: Law, seeds: int) -> Iterator[list[float]]:
     later = road.times >= road.split
     for seed in range(seeds):
         generator = np.random.default_rng(seed)
@@ -149,7 +183,8 @@ def recoveries(road: Road, law: str, seeds: int) -> Iterator[tuple[float, float,
         model = build_model(road.with_incidents(happened, generator).between(0, road.split))
         ours = np.vstack([predict(model, scene).probability for scene in road.scenes])[later]
         true = truth[later]
-        yield tuple(expected_bits(true, p) for p in (true, ours, boosted(road, happened)))
+        rivals = boosted(road, happened), told_the_form(road, law, happened)
+        yield [expected_bits(true, probability) for probability in (true, ours, *rivals)]
 
 
 def verdict(history: History, split: int) -> str:
@@ -180,21 +215,22 @@ def slowed_readings(road: Road, incidents: pl.DataFrame) -> pl.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
-    seeds = parser.parse_args().seeds
+    parser.add_argument("--incidents", type=int, default=1500, help="in the fitting days")
+    options = parser.parse_args()
+    seeds = options.seeds
     with real_site(ZONE, orange_files()) as site, TemporaryDirectory() as folder:
-        road = Road.of(site)
-        print(f"Simulated: {INCIDENTS:,} incidents in 28 days, fitted on 18; mean of {seeds} seeds")
-        print(f"{'law':18} true bits   ours  share (least)  LightGBM  share")
-        for law in LAWS:
-            runs = np.array(list(recoveries(road, law, seeds)))
-            true, ours, trees = runs.mean(axis=0)
-            shares = f"{ours / true:6.1%} ({np.min(runs[:, 1] / runs[:, 0]):.1%})"
-            print(f"{law:18} {true:9.3f} {ours:6.3f} {shares} {trees:9.3f} {trees / true:6.1%}")
+        road = Road.of(site, options.incidents)
+        print(f"Simulated: about {road.incidents:,} incidents in 18 fitting days; {seeds} seeds")
+        print(f"{'law':18}{'true bits':>10}{'ours':>10}{'LightGBM':>10}{'told the form':>15}")
+        for name, law in LAWS.items():
+            true, *found = np.mean(list(recoveries(road, law, seeds)), axis=0)
+            ours, trees, told = np.array(found) / true
+            print(f"{name:18}{true:10.2f}{ours:10.1%}{trees:10.1%}{told:15.1%}", flush=True)
 
         generator = np.random.default_rng(0)
-        for law in LAWS:
-            history = road.with_incidents(draw(road, law, generator)[1], generator)
-            print(f"\n{law}: {verdict(history, road.split)}")
+        for name in ("thresholds", "speed differences", "no traffic"):
+            history = road.with_incidents(draw(road, LAWS[name], generator)[1], generator)
+            print(f"\n{name}: {verdict(history, road.split)}")
         # The last law ignores traffic; now its incidents slow the traffic before they are logged.
         readings = Path(folder, "readings.parquet")
         slowed_readings(road, history.incidents).write_parquet(readings)

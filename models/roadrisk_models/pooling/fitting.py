@@ -45,6 +45,8 @@ class PooledFit:
     spreads: Floats  # one for each prior of β
     effects: Floats  # u [G, q]
     effect_covariances: Floats  # [G, q, q], given β
+    # [q, p]: how far the mean section's u falls as β rises, since the two partly tell the same.
+    effect_overlap: Floats
     effect_spreads: Floats  # one for each prior of u
     effect_correlations: Floats  # between neighbours, likewise
     eta: Floats  # [n], with the offset
@@ -134,6 +136,8 @@ def fit_pooled(
         spreads=spreads,
         effects=effects,
         effect_covariances=chain.covariances(sums.zz),
+        effect_overlap=solved[:, :-1].reshape(*effects.shape, len(beta)).sum(axis=0)
+        / max(len(effects), 1),
         effect_spreads=chain.spreads,
         effect_correlations=chain.correlations,
         eta=eta,

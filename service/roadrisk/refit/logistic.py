@@ -127,6 +127,7 @@ def fit_predictor(
         section_terms=section_terms,
         effects=effects,
         effect_covariances=covariances,
+        effect_overlap=fit.effect_overlap[:, own],
         effect_spreads=fit.effect_spreads,
         effect_correlations=fit.effect_correlations,
         incidents=int(happened.sum()),

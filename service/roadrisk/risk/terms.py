@@ -74,6 +74,7 @@ class Predictor(Stored):
     section_terms: tuple[Term, ...]
     effects: Array  # [sections + 1, q]
     effect_covariances: Array  # [sections + 1, q, q]
+    effect_overlap: Array  # [q, p]
     effect_spreads: Array  # [section terms]
     effect_correlations: Array  # [section terms]: between neighbours
     incidents: int
@@ -95,9 +96,10 @@ class Predictor(Stored):
         return sum(totals.values(), start=np.zeros(inputs.shape))
 
     def variance(self, inputs: Inputs) -> Floats:
-        """Of the log odds of flat inputs. The two kinds of term count as independent."""
+        """Of the log odds of flat inputs. Every section overlaps the network as the mean one."""
         x, z = design(self.terms, inputs), design(self.section_terms, inputs)
-        variance = np.einsum("np,np->n", x @ self.covariance, x)
-        if not self.section_terms:
-            return variance
-        return variance + np.einsum("nq,nqr,nr->n", z, self.effect_covariances[inputs.sections], z)
+        own = np.zeros(len(x))
+        if self.section_terms:
+            x = x - z @ self.effect_overlap
+            own = np.einsum("nq,nqr,nr->n", z, self.effect_covariances[inputs.sections], z)
+        return own + np.einsum("np,np->n", x @ self.covariance, x)

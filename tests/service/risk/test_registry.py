@@ -1,0 +1,51 @@
+"""Stored models, and the choice of the active one."""
+
+import numpy as np
+import orjson
+import pytest
+
+from roadrisk.conditions.history import scene_at
+from roadrisk.errors import Conflict, NotFound
+from roadrisk.risk.fitted import FittedModel
+from roadrisk.risk.predicting import predict
+from roadrisk.risk.registry import (
+    FitCause,
+    activate,
+    active_model,
+    required_model,
+    roll_back,
+    store_model,
+)
+from tests.fixtures.known_law import SPLIT
+
+
+def test_models_are_numbered_activated_and_rolled_back_in_turn(any_site, lawful):
+    assert active_model(any_site) is None
+    stored = [store_model(any_site, lawful.model, FitCause.COMMAND, 0) for _ in range(3)]
+    assert [model.version for model in stored] == [1, 2, 3]
+    with pytest.raises(Conflict, match="roadrisk fit"):
+        required_model(any_site)
+    for version in (1, 3, 3, 2):
+        activate(any_site, version, "ann")
+    assert active_model(any_site) is active_model(any_site)
+    assert [roll_back(any_site, "ann") for _ in range(2)] == [3, 1]
+    assert active_model(any_site).version == 1
+    with pytest.raises(Conflict, match="none to go back to"):
+        roll_back(any_site, "ann")
+    for missing in (4, 10**30):
+        with pytest.raises(NotFound, match=f"no model {missing}"):
+            activate(any_site, missing, "ann")
+
+
+def test_a_model_is_plain_json_that_reads_back_unchanged(lawful):
+    document = lawful.model.document()
+    again = FittedModel.from_document(document, 7)
+    assert orjson.loads(document)["format"] == 1
+    assert again.document() == document
+    scene = scene_at(lawful.site, SPLIT)
+    np.testing.assert_array_equal(*(predict(m, scene).probability for m in (again, lawful.model)))
+
+
+def test_a_later_format_is_refused_plainly(lawful):
+    with pytest.raises(Conflict, match="later release"):
+        FittedModel.from_document(lawful.model.document().replace('"format":1', '"format":2'), 1)
