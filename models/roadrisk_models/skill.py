@@ -12,8 +12,10 @@ from scipy.special import ndtr, stdtrit, xlogy
 
 from roadrisk_models.arrays import Bools, Floats, Ints
 
-__all__ = ["Scores", "Tally", "day_weights", "interval"]
+__all__ = ["FEWEST_DAYS", "Scores", "Tally", "day_weights", "interval"]
 
+# No resample lies outside the range of the days, and that of fewer days too often misses the truth.
+FEWEST_DAYS = 5
 _LOWEST_LOG, _LEAST_PROBABILITY = -18.0, 1e-12
 
 
@@ -116,13 +118,13 @@ def day_weights(scored: Bools, generator: np.random.Generator, resamples: int = 
 
 
 def interval(scores: Floats, days: int, level: float = 0.95) -> tuple[float, float]:
-    """The bounds of a score under `day_weights`; NaN with fewer than two days.
+    """The bounds of a score under `day_weights`; NaN with fewer than `FEWEST_DAYS`.
 
     Plain percentiles of few days are too narrow, so they are widened as Student's t widens the
     normal (Hesterberg's expanded percentile interval).
     """
     resampled = scores[1:][np.isfinite(scores[1:])]
-    if days < 2 or not len(resampled):
+    if days < FEWEST_DAYS or not len(resampled):
         return np.nan, np.nan
     tail = float(ndtr(np.sqrt(days / (days - 1)) * stdtrit(days - 1, (1.0 - level) / 2.0)))
     low, high = np.quantile(resampled, [tail, 1.0 - tail])

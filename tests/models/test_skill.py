@@ -59,5 +59,5 @@ def test_intervals_from_eight_days_hold_the_truth_about_as_often_as_they_say():
     assert 0.90 <= held / 150 <= 0.99
 
 
-def test_one_day_gives_no_interval():
-    assert np.isnan(interval(np.ones(50), days=1)).all()
+def test_a_few_days_give_no_interval():
+    assert np.isnan(interval(np.ones(50), days=4)).all()

@@ -10,14 +10,14 @@ from roadrisk.api.caching import entity_tag
 from roadrisk.api.predictions import Freshness, Prediction, Sheet
 from roadrisk.errors import BadInput
 from roadrisk.measures.suggesting import Suggestion, suggest
-from roadrisk.risk.explaining import (
+from roadrisk.risk.explaining import explain
+from roadrisk.risk.explanation import (
     CapacityLoss,
     Explanation,
     HorizonRisk,
     Interval,
     Reason,
     TypeRisk,
-    explain,
 )
 from roadrisk.site import Site
 

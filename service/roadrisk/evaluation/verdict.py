@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from roadrisk.evaluation.results import Estimate, Lag, Skill, Verdict
+from roadrisk_models.skill import FEWEST_DAYS
 
-_FEWEST_DAYS, _FEWEST_INCIDENTS = 3, 10
+_FEWEST_INCIDENTS = 10
 # A gain can be certain and still too small to matter.
 _LEAST_GAIN_BITS = 0.02
 # Traffic that foretells keeps at least this share of its worth for a quarter of an hour.
@@ -14,7 +15,7 @@ _LASTING_SHARE = 0.2
 def skill_sentences(model: Skill, baseline: Skill, incidents: int) -> list[str]:
     ratio = model.observed_over_expected
     if ratio.lower is None or ratio.upper is None:
-        calibration = "One day gives no interval."
+        calibration = f"Intervals need {FEWEST_DAYS} days or more."
     elif ratio.lower > 1 or ratio.upper < 1:
         calibration = f"The probabilities ran too {'low' if ratio.lower > 1 else 'high'}."
     else:
@@ -33,9 +34,9 @@ def judge_traffic(
     """`lags` run from fresh to oldest, and are empty where no prediction used traffic."""
     if not lags:
         return Verdict.NO_TRAFFIC, "No prediction in this period rests on traffic."
-    if days < _FEWEST_DAYS or incidents < _FEWEST_INCIDENTS:
+    if days < FEWEST_DAYS or incidents < _FEWEST_INCIDENTS:
         return Verdict.TOO_LITTLE_DATA, (
-            f"To tell what traffic is worth takes {_FEWEST_DAYS} days and {_FEWEST_INCIDENTS} "
+            f"To tell what traffic is worth takes {FEWEST_DAYS} days and {_FEWEST_INCIDENTS} "
             "incidents at least. Evaluate a longer period."
         )
     if not _is_real(gain):

@@ -11,7 +11,7 @@ from roadrisk.kinds import Measure
 from roadrisk.measures.recording import RecordedMeasure, find_measures
 from roadrisk.measures.rules import PLACEHOLDER, Condition, Rule, load_rules
 from roadrisk.measures.upstream import Spot, best_spot, equipped, spots_behind
-from roadrisk.risk.explaining import Explanation
+from roadrisk.risk.explanation import Explanation
 from roadrisk.settings.site import Units
 from roadrisk.site import Site
 

@@ -3,139 +3,138 @@
 import math
 from collections import defaultdict
 
-from pydantic import BaseModel, Field
+import numpy as np
 
 from roadrisk.conditions.scene import Scene
 from roadrisk.conditions.variables import WEEKDAYS, Source
 from roadrisk.kinds import Status
 from roadrisk.risk.capacity import vehicles_lost
+from roadrisk.risk.explanation import (
+    CapacityLoss,
+    Explanation,
+    HorizonRisk,
+    Interval,
+    Reason,
+    TypeRisk,
+)
 from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.inputs import Inputs, scene_inputs
-from roadrisk.risk.outlook import INTERVAL_LEVEL, horizon_probabilities, interval, unfamiliar
+from roadrisk.risk.outlook import horizon_probabilities, interval, unfamiliar
 from roadrisk.risk.predicting import risk_of
 from roadrisk.risk.terms import Predictor
 from roadrisk.risk.wording import describe, with_factor
 from roadrisk.settings.site import Units
 from roadrisk.times import local
+from roadrisk_models.arrays import Floats
 
 # A factor nearer to 1 than this is not worth an operator's glance, and joins the remainder.
 _SMALLEST_EFFECT = math.log(1.05)
 _TIME, _REMAINDER = "hour", "section"
-
-
-class Interval(BaseModel):
-    lower: float
-    upper: float
-    level: float = INTERVAL_LEVEL
-
-
-class Reason(BaseModel):
-    variable: str = Field(description="Its name; a:b for an interaction; section for the remainder")
-    text: str = Field(description="With the value and the factor, ready to show")
-    value: float | str | None = Field(description="In metric units, or the class")
-    factor: float
-
-
-class TypeRisk(BaseModel):
-    type: str
-    probability: float
-    share: float
-
-
-class HorizonRisk(BaseModel):
-    minutes: int
-    probability: float
-
-
-class CapacityLoss(BaseModel):
-    share: float = Field(description="Of the section's capacity, while an incident lasts")
-    duration_min: float
-    vehicles: float = Field(description="That could not pass, should an incident happen")
-    expected_vehicles: float = Field(description="The same, times the probability")
-    lanes_from_log: bool
-    durations_from_log: bool
-
-
-class Explanation(BaseModel):
-    """`usual` times the factors of all `reasons` is `probability`."""
-
-    probability: float
-    status: Status
-    interval: Interval
-    usual: float
-    relative_risk: float
-    reasons: list[Reason] = Field(description="The greatest factor first")
-    types: list[TypeRisk] = Field(description="Their probabilities add up to the total")
-    horizons: list[HorizonRisk]
-    capacity_loss: CapacityLoss
-    unfamiliar: list[str] = Field(description="Conditions that the fitting never met")
+_NEW_SECTION = "this section is newer than the model"
 
 
 def explain(
     model: FittedModel, scene: Scene, section_key: int, units: Units = Units.METRIC
 ) -> Explanation:
     """Explain one section of a scene of one moment."""
-    keys = slice(section_key, section_key + 1)
-    inputs = scene_inputs(model.vocabulary, scene, keys)
-    risk = risk_of(model, inputs)
-    probability, status = risk.probability.item(), Status.from_code(risk.status.item())
-    predictor = model.live if model.live and status is Status.LIVE else model.fallback
-    lower, upper = interval(model, inputs)
-    shares = model.types.shares(inputs)
-    minutes, lost_min = model.blockage.given_incident(scene.network.lanes[keys], shares)
-    vehicles = vehicles_lost(scene.network.capacity_vph[keys], lost_min).item()
-    return Explanation(
-        probability=probability,
-        status=status,
-        interval=Interval(lower=lower.item(), upper=upper.item()),
-        usual=risk.usual.item(),
-        relative_risk=risk.relative_risk.item(),
-        reasons=_reasons(predictor, scene, inputs, risk.relative_risk.item(), units),
-        types=[
-            TypeRisk(type=name, probability=probability * share, share=share)
-            for name, share in zip(model.types.names, shares.ravel().tolist(), strict=True)
-        ],
-        horizons=[
-            HorizonRisk(minutes=within, probability=chance.item())
-            for within, chance in horizon_probabilities(model, inputs).items()
-        ],
-        capacity_loss=CapacityLoss(
-            share=lost_min.item() / minutes.item(),
-            duration_min=minutes.item(),
-            vehicles=vehicles,
-            expected_vehicles=probability * vehicles,
-            lanes_from_log=model.blockage.lanes_from_log,
-            durations_from_log=model.blockage.durations_from_log,
-        ),
-        unfamiliar=[
-            "this section is newer than the model"
-            if name == "section"
-            else _words(inputs, name, units)
-            for name, where in unfamiliar(model, inputs).items()
-            if where.item()
-        ],
-    )
+    return Explainer(model, scene, slice(section_key, section_key + 1), units).of(section_key)
 
 
-def _reasons(
-    predictor: Predictor, scene: Scene, inputs: Inputs, relative_risk: float, units: Units
-) -> list[Reason]:
-    effects: dict[tuple[str, ...], float] = defaultdict(float)
-    for term, part in predictor.parts(inputs):
-        effects[_heading(inputs, term.variables)] += part.item()
+class Explainer:
+    """Does the arithmetic once for a run of sections, so that explaining each is cheap."""
 
-    reasons = []
-    for names, effect in effects.items():
-        if not names or abs(effect) < _SMALLEST_EFFECT:
-            continue
-        words = ", and ".join(
-            _moment(scene, inputs) if name == _TIME else _words(inputs, name, units)
-            for name in names
+    def __init__(
+        self, model: FittedModel, scene: Scene, keys: slice, units: Units = Units.METRIC
+    ) -> None:
+        self._model, self._units = model, units
+        self._keys = range(len(scene.network))[keys]
+        self._inputs = inputs = scene_inputs(model.vocabulary, scene, keys)
+        self._moment = local(scene.times[0], scene.zone)
+        self._risk = risk_of(model, inputs)
+        self._bounds = interval(model, inputs)
+        self._horizons = horizon_probabilities(model, inputs)
+        self._unfamiliar = {n: at for n, at in unfamiliar(model, inputs).items() if at.any()}
+        self._shares = model.types.shares(inputs)
+        self._minutes, self._lost_min = model.blockage.given_incident(
+            scene.network.lanes[keys], self._shares
         )
-        reasons.append(_reason(":".join(names), words, _value(inputs, names[-1]), math.exp(effect)))
-    remainder = relative_risk / math.prod(reason.factor for reason in reasons)
-    reasons.append(_reason(_REMAINDER, "all else, against this section's usual", None, remainder))
-    return sorted(reasons, key=lambda reason: -reason.factor)
+        self._vehicles = vehicles_lost(scene.network.capacity_vph[keys], self._lost_min)
+        self._effects = {
+            status: _effects(predictor, inputs)
+            for status, predictor in ((Status.LIVE, model.live), (Status.FALLBACK, model.fallback))
+            if predictor and (self._risk.status == status.code).any()
+        }
+
+    def of(self, section_key: int) -> Explanation:
+        place = self._keys.index(section_key)
+        at, risk, blockage = (0, place), self._risk, self._model.blockage
+        probability, status = risk.probability[at], Status.from_code(risk.status[at])
+        return Explanation(
+            probability=probability,
+            status=status,
+            interval=Interval(lower=self._bounds[0][at], upper=self._bounds[1][at]),
+            usual=risk.usual[at],
+            relative_risk=risk.relative_risk[at],
+            reasons=self._reasons(status, place),
+            types=[
+                TypeRisk(type=name, probability=probability * share, share=share)
+                for name, share in zip(self._model.types.names, self._shares[at], strict=True)
+            ],
+            horizons=[
+                HorizonRisk(minutes=minutes, probability=within[at])
+                for minutes, within in self._horizons.items()
+            ],
+            capacity_loss=CapacityLoss(
+                share=self._lost_min[at] / self._minutes[at],
+                duration_min=self._minutes[at],
+                vehicles=self._vehicles[at],
+                expected_vehicles=probability * self._vehicles[at],
+                lanes_from_log=blockage.lanes_from_log,
+                durations_from_log=blockage.durations_from_log,
+            ),
+            unfamiliar=[
+                _NEW_SECTION if name == "section" else self._words(name, place)
+                for name, where in self._unfamiliar.items()
+                if where[at]
+            ],
+        )
+
+    def _reasons(self, status: Status, place: int) -> list[Reason]:
+        reasons = []
+        for names, effects in self._effects[status].items():
+            if abs(effects[place]) >= _SMALLEST_EFFECT:
+                words = ", and ".join(self._words(name, place) for name in names)
+                value = self._shown_value(names[-1], place)
+                reasons.append(_reason(":".join(names), words, value, math.exp(effects[place])))
+        rest = self._risk.relative_risk[0, place] / math.prod(each.factor for each in reasons)
+        reasons.append(_reason(_REMAINDER, "all else, against this section's usual", None, rest))
+        return sorted(reasons, key=lambda reason: -reason.factor)
+
+    def _words(self, name: str, place: int) -> str:
+        if name == _TIME:
+            holiday = ", a holiday" if self._value("holiday", place) == 1 else ""
+            return f"{WEEKDAYS[self._moment.weekday()]} {self._moment:%H:%M}{holiday}"
+        meaning = self._model.vocabulary.variables[name]
+        return describe(name, meaning, self._value(name, place), self._units)
+
+    def _value(self, name: str, place: int) -> float:
+        values = self._inputs[name][0]
+        return float(values[place if len(values) > 1 else 0])
+
+    def _shown_value(self, name: str, place: int) -> float | str | None:
+        value, classes = self._value(name, place), self._model.vocabulary.variables[name].classes
+        if math.isnan(value):
+            return None
+        return round(value, 3) if classes is None else classes[int(value)]
+
+
+def _effects(predictor: Predictor, inputs: Inputs) -> dict[tuple[str, ...], Floats]:
+    """What each heading adds to the log odds of each section."""
+    effects: dict[tuple[str, ...], Floats] = defaultdict(lambda: np.zeros(inputs.shape[1]))
+    for term, part in predictor.parts(inputs):
+        if heading := _heading(inputs, term.variables):
+            effects[heading] += part[0]
+    return dict(effects)
 
 
 def _heading(inputs: Inputs, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -150,20 +149,3 @@ def _heading(inputs: Inputs, names: tuple[str, ...]) -> tuple[str, ...]:
 
 def _reason(variable: str, words: str, value: float | str | None, factor: float) -> Reason:
     return Reason(variable=variable, text=with_factor(words, factor), value=value, factor=factor)
-
-
-def _moment(scene: Scene, inputs: Inputs) -> str:
-    moment = local(scene.times[0], scene.zone)
-    holiday = ", a holiday" if inputs["holiday"].item() == 1 else ""
-    return f"{WEEKDAYS[moment.weekday()]} {moment:%H:%M}{holiday}"
-
-
-def _words(inputs: Inputs, name: str, units: Units) -> str:
-    return describe(name, inputs.vocabulary.variables[name], inputs[name].item(), units)
-
-
-def _value(inputs: Inputs, name: str) -> float | str | None:
-    value, classes = inputs[name].item(), inputs.vocabulary.variables[name].classes
-    if math.isnan(value):
-        return None
-    return round(value, 3) if classes is None else classes[int(value)]

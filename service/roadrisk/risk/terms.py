@@ -1,5 +1,6 @@
 """The terms of a linear predictor, and a fitted logistic predictor made of them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Annotated
@@ -27,7 +28,7 @@ class Term(Stored):
 
     @property
     def size(self) -> int:
-        return int(np.prod([coding.size for coding in self.codings]))
+        return math.prod(coding.size for coding in self.codings)
 
     def columns(self, inputs: Inputs) -> Floats:
         parts = (c.columns(inputs[v]) for v, c in zip(self.variables, self.codings, strict=True))

@@ -29,5 +29,5 @@ class ModelsSettings(Table):
     refit_monthly: bool = True
     # 0 turns it off.
     refit_after_incidents: int = Field(200, ge=0)
-    check_days: int = Field(14, ge=2, le=366)
+    check_days: int = Field(14, ge=5, le=366)
     watch_days: int = Field(28, ge=7, le=366)

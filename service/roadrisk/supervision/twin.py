@@ -15,10 +15,10 @@ from roadrisk.risk.history import History
 from roadrisk.site import Site
 from roadrisk.times import DAY_S
 from roadrisk_models.errors import CannotFit
+from roadrisk_models.skill import FEWEST_DAYS
 
-# The twin keeps at least the rest of a short history.
+# Of a short history, so that the twin keeps most of it.
 _MOST_HELD_OUT = 0.25
-_FEWEST_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Check:
 def fit_twin(site: Site, model: FittedModel) -> Twin | None:
     """None if there are too few incidents to fit it on, or none to score it on."""
     span_days = (model.end - model.start) / DAY_S
-    days = min(site.settings.models.check_days, max(1, round(_MOST_HELD_OUT * span_days)))
+    days = min(site.settings.models.check_days, max(FEWEST_DAYS, round(_MOST_HELD_OUT * span_days)))
     split = midnight(model.end, site.zone, -days)
     unseen = History.of(site, split, model.end)
     try:
@@ -61,7 +61,7 @@ def check_refit(site: Site, new: FittedModel, current: FittedModel | None) -> Ch
     rival, name = current, f"model {current.version}"
     unseen = twin.unseen.between(current.end, twin.unseen.end)
     try:
-        if unseen.end - unseen.start < _FEWEST_DAYS * DAY_S:
+        if unseen.end - unseen.start < FEWEST_DAYS * DAY_S:
             rival = build_model(history_until(site, twin.model.end), current.recipe)
             unseen, name = twin.unseen, f"a twin of {name}"
         comparison = compare(rival, twin.model, unseen)

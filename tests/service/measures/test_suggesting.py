@@ -8,7 +8,8 @@ from roadrisk.errors import BadInput
 from roadrisk.kinds import Weather
 from roadrisk.measures.recording import NewMeasure, end_measure, start_measure
 from roadrisk.measures.suggesting import suggest
-from roadrisk.risk.explaining import Reason, explain
+from roadrisk.risk.explaining import explain
+from roadrisk.risk.explanation import Reason
 from roadrisk.site import Site
 from roadrisk.store.tables.site import sections
 from tests.fixtures.sites import lay_road

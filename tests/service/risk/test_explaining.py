@@ -7,7 +7,7 @@ import pytest
 
 from roadrisk.conditions.history import scene_at
 from roadrisk.kinds import Kind, Status, Weather
-from roadrisk.risk.explaining import explain
+from roadrisk.risk.explaining import Explainer, explain
 from roadrisk.risk.predicting import predict
 from roadrisk.risk.vocabulary import on_offer
 from roadrisk.risk.wording import describe, with_factor
@@ -35,6 +35,18 @@ def test_the_factors_multiply_back_to_the_prediction(lawful, more):
         assert sum(each.probability for each in told.types) == pytest.approx(probability)
         assert told.horizons[0].probability == pytest.approx(probability)
         assert told.interval.lower < probability < told.interval.upper
+
+
+def test_a_run_of_sections_is_explained_as_each_is_alone(lawful):
+    scene = moment(lawful, 40.0).changed(volume_vph=np.array([[900, 900, np.nan, 900, 900, 900]]))
+    together = Explainer(lawful.model, scene, slice(1, 500))
+    for key in range(1, SECTIONS):
+        one, alone = together.of(key), explain(lawful.model, scene, key)
+        assert [reason.text for reason in one.reasons] == [reason.text for reason in alone.reasons]
+        assert (one.status, one.interval.upper) == (
+            alone.status,
+            pytest.approx(alone.interval.upper),
+        )
 
 
 def test_a_queue_in_rain_is_told_in_words_with_its_values(lawful):
