@@ -30,12 +30,15 @@ class Ready(BaseModel):
     has_model: bool = Field(description="Without one the site takes data, but predicts nothing.")
 
 
+# Some load balancers probe with HEAD.
+@router.head("/healthz", dependencies=[Depends(anyone)], include_in_schema=False)
 @router.get("/healthz", dependencies=[Depends(anyone)])
 async def liveness() -> Alive:
     """The process answers. This looks at nothing else, so that an outage restarts nothing."""
     return Alive(status="alive")
 
 
+@router.head("/readyz", dependencies=[Depends(anyone)], include_in_schema=False)
 @router.get("/readyz", dependencies=[Depends(anyone)])
 async def readiness(desk: DeskDep) -> Ready:
     """The database answers and the predictions are current; otherwise 503, with the cause."""

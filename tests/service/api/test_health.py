@@ -30,8 +30,9 @@ def without_database(predicting, tmp_path):
 
 
 def test_a_service_is_alive_before_it_is_ready(client):
-    assert client.get("/healthz").status_code == 200
-    assert client.get("/readyz").status_code == 503
+    for method in ("GET", "HEAD"):
+        assert client.request(method, "/healthz").status_code == 200
+        assert client.request(method, "/readyz").status_code == 503
 
 
 def test_it_is_ready_only_while_its_predictions_are_current(predicting):

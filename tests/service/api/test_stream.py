@@ -187,6 +187,19 @@ def test_streams_past_the_limit_are_refused_until_one_leaves(serve):
     assert take(served.listen(), "snapshot")
 
 
+@pytest.mark.parametrize("politely", [True, False])
+def test_a_client_that_leaves_in_mid_flow_is_no_error(served, caplog, politely):
+    served.faults(60)
+    for _ in range(5):
+        client = served.listen("?after=0")
+        if politely:
+            client.close()
+        else:
+            client.socket.shutdown(socket.SHUT_RDWR)
+    wait_until(lambda: served.app.state.desk.bulletins.listeners == 0)
+    assert not [it for it in caplog.records if it.name.startswith(("uvicorn", "asyncio"))]
+
+
 def test_a_stalled_client_is_closed_holds_up_nobody_and_resumes_by_number(served, monkeypatch):
     monkeypatch.setattr(streaming, "STALLED_S", 2)
     narrow = socket.socket()
