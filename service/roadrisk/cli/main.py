@@ -26,10 +26,32 @@ from roadrisk.errors import RoadriskError
 from roadrisk_models.errors import CannotFit
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _area in (demo, init, files, detectors, models, evaluation, serving, alarms):
-    app.add_typer(_area.commands)
-for _area in (forecasts, safety, access, upkeep):
-    app.add_typer(_area.commands)
+_PANELS = {
+    "Start": (demo, init),
+    "Data": (files, detectors),
+    "The next 5 minutes": (models, evaluation),
+    "Live": (serving, alarms),
+    "Days to months ahead": (forecasts,),
+    "Safety studies": (safety,),
+    "Running a site": (access, upkeep),
+}
+
+
+def _add(commands: typer.Typer, panel: str) -> None:
+    for command in commands.registered_commands:
+        command.rich_help_panel = panel
+        app.registered_commands.append(command)
+    for group in commands.registered_groups:
+        if isinstance(group.name, str) or group.typer_instance is None:
+            group.rich_help_panel = panel
+            app.registered_groups.append(group)
+        else:
+            _add(group.typer_instance, panel)
+
+
+for _panel, _areas in _PANELS.items():
+    for _area in _areas:
+        _add(_area.commands, _panel)
 
 
 def _print_version(wanted: bool) -> None:

@@ -97,7 +97,10 @@ def read_numbers(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) 
     width = len(query.selected_columns)
     cursor: Any = connection.connection.cursor()
     if not is_postgres(connection):
-        return np.array(cursor.execute(sql).fetchall(), dtype=float).reshape(-1, width).T
+        cursor.execute(sql)
+        # As Python tuples, all the rows at once would take five times the memory.
+        parts = [np.array(rows, dtype=float) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
+        return np.concatenate([np.empty((0, width)), *parts]).T
     with cursor.copy(f"COPY ({sql}) TO STDOUT (FORMAT CSV, HEADER)") as copy:
         text = b"".join(copy)
     return pl.read_csv(text, schema_overrides=[pl.Float64] * width).to_numpy().T

@@ -1,7 +1,7 @@
 """Let one process at a time do a piece of work. A lock goes when its holder dies."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import filelock
 import sqlalchemy as sa
@@ -33,4 +33,9 @@ def sole_turn(db: Database, work: str, longest_s: int | None = None) -> Iterator
         connection.detach()
         if longest_s is not None:
             connection.exec_driver_sql(f"SET idle_session_timeout = {longest_s * 1000}")
-        yield bool(connection.scalar(sa.select(sa.func.pg_try_advisory_lock(lock_number(work)))))
+        try:
+            yield bool(connection.scalar(sa.func.pg_try_advisory_lock(lock_number(work)).select()))
+        finally:
+            # The server would take a moment to notice the closing.
+            with suppress(sa.exc.DBAPIError):
+                connection.execute(sa.func.pg_advisory_unlock_all().select())
