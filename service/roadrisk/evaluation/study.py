@@ -13,6 +13,7 @@ from roadrisk.refit.choosing import recipe_for, roadway_columns
 from roadrisk.refit.logistic import fit_predictor
 from roadrisk.refit.planning import Planned, Planner
 from roadrisk.refit.sampling import Sample
+from roadrisk.refit.silences import without_silences
 from roadrisk.risk.history import History
 from roadrisk.risk.recipe import (
     Form,
@@ -75,7 +76,7 @@ def study_variables(history: History) -> Study:
     everything = Recipe(
         logistic=LogisticVariables(variables=base | candidates), multiproportional=Variables()
     )
-    sample = sample_history(history, everything)
+    sample = sample_history(without_silences(history)[0], everything)
     gone = left_out(check_variables(sample, everything, shrink=True))
     trial = _Trial(Planner(sample, settings), _logistic(given, base), gone)
     plans = {

@@ -17,6 +17,7 @@ from roadrisk.refit.companions import (
 from roadrisk.refit.logistic import Predictors, fit_predictors
 from roadrisk.refit.planning import Planner
 from roadrisk.refit.sampling import Sample, draw_sample
+from roadrisk.refit.silences import without_silences
 from roadrisk.risk.capacity import Blockage
 from roadrisk.risk.fitted import Fault, FittedModel, Note
 from roadrisk.risk.history import History
@@ -47,8 +48,9 @@ def build_model(history: History, recipe: Recipe | None = None) -> FittedModel:
     """Fit both models; by default on the variables of the site's variables file."""
     site, settings = history.site, history.site.settings.models
     recipe, notes = recipe_for(recipe or read_recipe(recipe_path(site)), site.network())
+    history, silences = without_silences(history)
     sample = sample_history(history, recipe)
-    notes += check_variables(sample, recipe, shrink=settings.shrink)
+    notes += silences + check_variables(sample, recipe, shrink=settings.shrink)
     gone, meanings = left_out(notes), sample.vocabulary.variables
 
     planner = Planner(sample, settings)

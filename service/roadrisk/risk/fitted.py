@@ -34,6 +34,7 @@ class Fault(StrEnum):
     COLLINEAR = "collinear"
     SEPARATED = "separated"
     FEW_INCIDENTS = "few_incidents"
+    SILENT_LOG = "silent_log"
     NOT_CONVERGED = "not_converged"
 
 

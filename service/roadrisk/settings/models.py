@@ -24,6 +24,7 @@ class ModelsSettings(Table):
     shrink: bool = True
     min_incidents: int = Field(30, ge=5)
     history_days: int = Field(730, ge=1, le=7300)
+    skip_silences: bool = True
     seed: int = Field(0, ge=0)
     default_duration_min: float = Field(30, gt=0)
     refit_monthly: bool = True

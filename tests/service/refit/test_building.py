@@ -159,19 +159,24 @@ def test_too_few_incidents_with_traffic_leave_a_fallback_and_a_note(make_site):
     assert any("30 are needed" in note.text for note in model.notes)
 
 
-def test_a_declared_gap_counts_as_no_exposure(lawful, lawful_copy):
-    gap = {"from": "2024-05-06", "to": "2024-05-21", "section": "S2"}
-    silent = (incidents.c.section_key == 2) & (incidents.c.time < START + 15 * DAY_S)
-    usual = []
-    for gaps in ([gap], []):
-        site = lawful_copy(log=UNMERGED | {"gaps": gaps})
-        with site.db.write("test") as connection:
-            connection.execute(incidents.delete().where(silent))
-        model = built(site)
-        usual.append(model.usual_per_km[2] / lawful.truth[:, 2].mean())
-        assert model.periods == 288 * (20 * SECTIONS - 15 * len(gaps))
-    assert usual[0] == pytest.approx(1, abs=0.3)
-    assert usual[1] < 0.4
+@pytest.mark.parametrize(
+    ("declared", "skipped", "share_of_truth"), [(1, False, 1), (0, True, 1), (0, False, 0.25)]
+)
+def test_a_gap_counts_as_no_exposure_if_declared_or_plain_to_see(
+    lawful, lawful_copy, declared, skipped, share_of_truth
+):
+    gaps = [{"from": "2024-05-06", "to": "2024-05-21", "section": "S2"}] * declared
+    site = lawful_copy(log=UNMERGED | {"gaps": gaps}, models={"skip_silences": skipped})
+    lost = (incidents.c.section_key == 2) & (incidents.c.time < START + 15 * DAY_S)
+    with site.db.write("test") as connection:
+        connection.execute(incidents.delete().where(lost))
+    model = built(site)
+    assert model.usual_per_km[2] / lawful.truth[:, 2].mean() == pytest.approx(
+        share_of_truth, rel=0.3
+    )
+    assert model.periods == 288 * (20 * SECTIONS - 15 * (declared or skipped))
+    told = "silent on A1 N within km 2 to 3, from about 2024-05-06 to 2024-05-20"
+    assert any(told in note.text for note in model.notes) == skipped
 
 
 def test_too_few_incidents_say_how_many_are_needed(site):
