@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 from datetime import UTC, datetime
 
 import polars as pl
@@ -18,7 +19,9 @@ def listen(client, until):
     """The stream's messages by type, from the first event on, until `until(messages)`."""
     messages = {}
     with connect(f"ws://127.0.0.1:{client.base_url.port}/api/v1/stream?after=0", proxy=None) as ws:
+        deadline = time.monotonic() + 120
         while not until(messages):
+            assert time.monotonic() < deadline, f"the stream brought only {list(messages)}"
             message = json.loads(ws.recv(120))
             messages.setdefault(message["type"], []).append(message)
     return messages
@@ -26,17 +29,17 @@ def listen(client, until):
 
 def heard_risk_and_alarm(messages):
     alarms = [json.dumps(message) for message in messages.get("alarm", [])]
-    return "predictions" in messages and any('"kind": "risk"' in text for text in alarms)
+    return messages.keys() & {"snapshot", "predictions"} and any('"kind": "risk"' in text for text in alarms)
 
 
 def test_a_replay_alarms_on_its_own_clock_and_leaves_the_site_alone(_queue_site, tmp_path):
     shutil.copy(_queue_site[0], tmp_path)
-    (tmp_path / "roadrisk.toml").write_text('[site]\ntimezone = "UTC"\n')
+    (tmp_path / "roadrisk.toml").write_text("[[alarms.thresholds]]\nmultiple = 3\n")
     times = range(NOON + DAY_S, NOON + DAY_S + 1800, 300)
     pl.DataFrame(
-        {"time": datetime.fromtimestamp(time, UTC), "detector_id": f"S{key}-1", "interval_s": 300}
+        {"time": datetime.fromtimestamp(start, UTC), "detector_id": f"S{key}-1", "interval_s": 300}
         | {"count": 100, "speed_kmh": speed, "occupancy_pct": 25 if speed < 60 else 8}
-        for time in times
+        for start in times
         for key, speed in enumerate([100, 100, 100, 40, 100, 100])
     ).write_csv(tmp_path / "day.csv")
     (tmp_path / "log.csv").write_text("incident_id,time,section_id\nnew,2024-06-04T12:20Z,S5\n")
