@@ -94,7 +94,7 @@ def _calibration(report: Report, found: Evaluation) -> None:
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.set(xlabel="mean probability in the band", ylabel="observed / expected")
         axes.set_ylim(bottom=0)
-        axes.legend()
+        axes.legend(loc="lower center", ncols=2)
     report.table(
         tables.bands_table(found.calibration), "Each band expects about as many incidents."
     )

@@ -22,9 +22,12 @@ from roadrisk.risk.capacity import Blockage
 from roadrisk.risk.fitted import Fault, FittedModel, Note
 from roadrisk.risk.history import History
 from roadrisk.risk.recipe import Recipe, read_recipe, recipe_path
+from roadrisk.settings.models import ModelsSettings
 from roadrisk.site import Site
 from roadrisk.times import DAY_S, iso
 from roadrisk_models.errors import CannotFit
+
+_INCIDENTS_A_COEFFICIENT = 10
 
 
 def history_until(site: Site, until: int | None) -> History:
@@ -55,7 +58,7 @@ def build_model(history: History, recipe: Recipe | None = None) -> FittedModel:
 
     planner = Planner(sample, settings)
     predictors = fit_predictors(planner, planner.network_terms(recipe.logistic, gone))
-    notes += _notes_on(predictors, sample, settings.min_incidents)
+    notes += _notes_on(predictors, sample, settings)
 
     factors = {n: shape for n, shape in recipe.multiproportional.variables.items() if n not in gone}
     blind = {n: shape for n, shape in factors.items() if meanings[n].source is not Source.TRAFFIC}
@@ -97,8 +100,8 @@ def _require_incidents(history: History, count: int) -> None:
         )
 
 
-def _notes_on(predictors: Predictors, sample: Sample, needed: int) -> list[Note]:
-    notes = []
+def _notes_on(predictors: Predictors, sample: Sample, settings: ModelsSettings) -> list[Note]:
+    notes, needed = [], settings.min_incidents
     if predictors.live is None and sample.inputs.live.any():
         count = np.count_nonzero(sample.counts[sample.inputs.live])
         text = (
@@ -106,6 +109,15 @@ def _notes_on(predictors: Predictors, sample: Sample, needed: int) -> list[Note]
             "Until a later fit, every probability is a fallback."
         )
         notes.append(Note(fault=Fault.FEW_INCIDENTS, variable="traffic", left_out=True, text=text))
+    fullest = predictors.live or predictors.fallback
+    width = len(fullest.coefficients)
+    if not settings.shrink and fullest.incidents < _INCIDENTS_A_COEFFICIENT * width:
+        text = (
+            f"Without shrinkage, {width} coefficients need about "
+            f"{_INCIDENTS_A_COEFFICIENT * width:,} incidents, and there are {fullest.incidents:,}. "
+            "Use fewer variables, or set models.shrink = true."
+        )
+        notes.append(Note(fault=Fault.FEW_INCIDENTS, variable="all", left_out=False, text=text))
     for name, predictor in zip(predictors._fields, predictors, strict=True):
         if predictor and not (predictor.converged and np.isfinite(predictor.covariance).all()):
             text = f"The {name} fit did not converge. Try fewer variables, or models.shrink = true."

@@ -66,8 +66,8 @@ def _separated(sample: Sample, recipe: Recipe, name: str, shrink: bool) -> Itera
         for code, (label, periods) in enumerate(classes):
             struck = int((hit == code).sum())
             if periods and struck in (0, periods):
-                how_many = "an incident in each" if struck else "no incident"
-                found.append(f"{how_many} in its {periods:,} periods of {label!r}")
+                how_many = "an incident in each of" if struck else "no incident in"
+                found.append(f"{how_many} its {periods:,} periods of {label!r}")
     elif isinstance(shape, tuple):
         met, struck_classes = (set(np.searchsorted(shape, v, "right")) for v in (quiet, hit))
         found = [f"no incident {class_range(shape, code)}" for code in sorted(met - struck_classes)]

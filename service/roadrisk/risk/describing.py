@@ -22,6 +22,9 @@ def fit_sentences(model: FittedModel, zone: ZoneInfo) -> Iterator[str]:
     for fault, words in _BRIEFLY.items():
         if names := [note.variable for note in model.notes if note.fault is fault]:
             yield f"{words}: {', '.join(names)}."
-    yield from (f"Warning: {note.text}" for note in model.notes if note.fault not in _BRIEFLY)
+    for note in model.notes:
+        if note.fault not in _BRIEFLY:
+            harmless = note.fault is Fault.COLLINEAR and not note.left_out
+            yield f"{'Note' if harmless else 'Warning'}: {note.text}"
     if model.live is None:
         yield "The model uses no traffic, so each probability has the status fallback."

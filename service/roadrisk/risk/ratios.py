@@ -108,7 +108,9 @@ def _points(name: str, meaning: Meaning, coding: Coding) -> list[tuple[str, floa
             values = np.clip(steps, coding.low, coding.high).tolist()
     if name == "date":
         return [(f"{datetime.fromtimestamp(day * DAY_S, UTC):%Y-%m-%d}", day) for day in values]
-    return [(f"{float(f'{value:.3g}'):g} {meaning.unit}".strip(), value) for value in values]
+    # A spreadsheet would take a leading hyphen for a formula.
+    numbers = (f"{float(f'{value:.3g}'):g}".replace("-", "−") for value in values)
+    return [(f"{n} {meaning.unit}".strip(), v) for n, v in zip(numbers, values, strict=True)]
 
 
 def _normal(model: str, variable: str, at: str, log: float, variance: float) -> RateRatio:

@@ -1,12 +1,12 @@
 """The variables file: which variables each model uses, and in what shape."""
 
+import json
 import math
 from enum import StrEnum
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
-import tomli_w
 from pydantic import Field, PlainSerializer, PlainValidator
 
 from roadrisk.risk.stored import Stored
@@ -65,7 +65,20 @@ class Recipe(Stored):
         return list(dict.fromkeys(named))
 
     def toml(self) -> str:
-        return tomli_w.dumps(self.model_dump())
+        """The text of a variables file, with one line for each variable."""
+        tables = self.model_dump()
+        lines = [_line("format", tables.pop("format"))]
+        for name, table in tables.items():
+            shapes = table.pop("variables")
+            for heading, keys in ((name, table), (f"{name}.variables", shapes)):
+                lines += ["", f"[{heading}]", *(_line(*each) for each in keys.items())]
+        return "\n".join(lines) + "\n"
+
+
+def _line(key: str, value: object) -> str:
+    """JSON's strings, numbers and arrays are TOML's too."""
+    written = key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
+    return f"{written} = {json.dumps(value, ensure_ascii=False)}"
 
 
 def recipe_path(site: Site) -> Path:

@@ -59,6 +59,12 @@ def test_a_mostly_missing_a_misspelt_and_a_collinear_variable_are_named(lawful_c
     assert notes["volume_over_capacity", Fault.COLLINEAR].left_out
 
 
+def test_too_many_unshrunk_coefficients_for_the_incidents_bring_a_warning(lawful_copy):
+    variables = '[logistic.variables]\nhour_of_week = "cycle"\n[multiproportional]'
+    notes = notes_of(built(lawful_copy(models={"shrink": False}), variables))
+    assert "61 coefficients need about 610 incidents" in notes["all", Fault.FEW_INCIDENTS].text
+
+
 def test_roadway_columns_and_interactions_need_no_code(lawful_copy):
     site = lawful_copy()
 
