@@ -39,6 +39,8 @@ CONNECTIONS = 32
 STREAM_CLIENTS = 200
 PACE_PER_S = 500
 DETAILED_SECTIONS = 50
+ROUNDS = 15
+MEASURED_S = CYCLE_S
 
 bare = FastAPI()
 
@@ -91,12 +93,13 @@ def kept_busy(site: Site, client: httpx.Client) -> Iterator[None]:
 
 def polling(site: Site, port: int, pid: int, keys: list[str]) -> None:
     sections = len(site.network())
+    detailed = random.Random(0).sample(range(sections), DETAILED_SECTIONS)
     paths: dict[str, Callable[[], str]] = {
         "any section, from /predictions": lambda: (
             f"/api/v1/predictions?section=S{random.randrange(sections)}"
         ),
         f"one of {DETAILED_SECTIONS} sections, with reasons and measures": lambda: (
-            f"/api/v1/sections/S{random.randrange(DETAILED_SECTIONS)}/prediction"
+            f"/api/v1/sections/S{random.choice(detailed)}/prediction"
         ),
     }
     with bare_server() as (bare_port, bare_pid):
@@ -104,7 +107,7 @@ def polling(site: Site, port: int, pid: int, keys: list[str]) -> None:
             floor, ours = Load(bare_port, keys, lambda: "/sections/S1"), Load(port, keys, path)
             cpu_s = np.zeros(2)
             # By turns, so that both meet the same cycles and refits.
-            for _ in range(15):
+            for _ in range(ROUNDS):
                 for side, (load, server) in enumerate(((floor, bare_pid), (ours, pid))):
                     before_s = sum(psutil.Process(server).cpu_times()[:2])
                     uvloop.run(load.run(1))
@@ -112,11 +115,11 @@ def polling(site: Site, port: int, pid: int, keys: list[str]) -> None:
             counts = np.array([len(floor.waits_s), len(ours.waits_s)])
             floor_us, ours_us = 1e6 * cpu_s / counts
             paced = Load(port, keys, path)
-            uvloop.run(paced.run(CYCLE_S, PACE_PER_S))
+            uvloop.run(paced.run(MEASURED_S, PACE_PER_S))
             median, p99, worst = 1000 * np.quantile(paced.waits_s, [0.5, 0.99, 1])
             print(
-                f"  polling {name}: {counts[1] / 15:,.0f} a second = {counts[1] / counts[0]:.2f} × "
-                f"the bare route's {counts[0] / 15:,.0f} (CPU {ours_us:.0f} and {floor_us:.0f} µs "
+                f"  polling {name}: {counts[1] / ROUNDS:,.0f} a second = {counts[1] / counts[0]:.2f} × "
+                f"the bare route's {counts[0] / ROUNDS:,.0f} (CPU {ours_us:.0f} and {floor_us:.0f} µs "
                 f"each); at {PACE_PER_S} a second, median {median:.1f} ms, 99 % within "
                 f"{p99:.0f} ms, worst {worst:.0f} ms"
             )
@@ -146,7 +149,7 @@ async def stream_delays_s(site: Site, url: str, key: str) -> list[float]:
             await client.recv(decode=False)
             stack.callback(asyncio.create_task(listen(client)).cancel)
         delays_s = []
-        for _ in range(CYCLE_S * 2):
+        for _ in range(MEASURED_S * 2):
             subject = f"benchmark {random.random()}"
             began = await asyncio.to_thread(raise_alarm, subject)
             async with asyncio.timeout(30):

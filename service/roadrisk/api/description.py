@@ -54,6 +54,11 @@ def _add_problems(operation: dict[str, Any]) -> None:
             "description": words,
             "content": {PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/Problem"}}},
         }
+    # The web server turns these away itself, before the application sees them.
+    operation["responses"]["400"] = {
+        "description": "Malformed. Plain text for invalid HTTP or an address over 64 KB.",
+        "content": {**operation["responses"]["4XX"]["content"], "text/plain": {}},
+    }
 
 
 def _add_roles(operation: dict[str, Any], roles: list[Role] | None) -> None:

@@ -10,7 +10,7 @@ from starlette.requests import HTTPConnection, Request
 
 from roadrisk.access.register import Register
 from roadrisk.api.bulletins import Bulletins
-from roadrisk.api.details import Detail, section_detail
+from roadrisk.api.details import Detail, Details
 from roadrisk.api.predictions import Sheet
 from roadrisk.api.wiring import current_snapshot
 from roadrisk.live.board import Board
@@ -28,8 +28,8 @@ class Desk:
         self.board = board
         self.register = register
         self.bulletins = Bulletins(site, board)
-        self._sheet: Sheet | None = None
-        self._details: dict[int, tuple[float, asyncio.Task[Detail]]] = {}
+        self._latest: tuple[Sheet, Details] | None = None
+        self._written: dict[int, tuple[float, asyncio.Future[Detail]]] = {}
 
     def is_current(self) -> bool:
         snapshot = self.board.latest()
@@ -37,25 +37,28 @@ class Desk:
 
     def sheet(self) -> Sheet:
         """The current predictions. Raises Unavailable if there are none."""
-        snapshot = current_snapshot(self.site, self.board)
-        if self._sheet is None or self._sheet.snapshot is not snapshot:
-            self._sheet = Sheet(snapshot)
-            self.forget_details()
-        return self._sheet
+        return self._current()[0]
 
-    async def detail(self, sheet: Sheet, key: int) -> Detail:
+    async def detail(self, section_id: str) -> tuple[Sheet, Detail]:
         """One section in full, worked out once for all who ask at about the same time."""
-        began_s, work = self._details.get(key, (0.0, None))
+        sheet, details = self._current()
+        key = sheet.network.key_of(section_id)
+        began_s, work = self._written.get(key, (0.0, None))
         if work is None or time.monotonic() - began_s > _DETAIL_LASTS_S:
-            earlier = work.result() if work and work.done() and not work.exception() else None
-            work = asyncio.create_task(
-                asyncio.to_thread(section_detail, self.site, sheet, key, earlier)
-            )
-            self._details[key] = (time.monotonic(), work)
-        return await asyncio.shield(work)
+            work = asyncio.create_task(asyncio.to_thread(details.of, key))
+            self._written[key] = (time.monotonic(), work)
+        return sheet, await asyncio.shield(work)
 
     def forget_details(self) -> None:
-        self._details.clear()
+        self._written.clear()
+
+    def _current(self) -> tuple[Sheet, Details]:
+        snapshot = current_snapshot(self.site, self.board)
+        if self._latest is None or self._latest[0].snapshot is not snapshot:
+            sheet = Sheet(snapshot)
+            self._latest = sheet, Details(self.site, sheet)
+            self.forget_details()
+        return self._latest
 
 
 def desk_of(connection: HTTPConnection) -> Desk:

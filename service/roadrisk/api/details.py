@@ -1,6 +1,7 @@
 """One section's prediction in full: why, of what type, at what cost, and what to do."""
 
 import math
+import threading
 from dataclasses import dataclass
 
 import orjson
@@ -10,16 +11,19 @@ from roadrisk.api.caching import entity_tag
 from roadrisk.api.predictions import Freshness, Prediction, Sheet
 from roadrisk.errors import BadInput
 from roadrisk.measures.suggesting import Suggestion, suggest
-from roadrisk.risk.explaining import explain
+from roadrisk.risk.explaining import Explainer
 from roadrisk.risk.explanation import (
     CapacityLoss,
-    Explanation,
     HorizonRisk,
     Interval,
     Reason,
     TypeRisk,
 )
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.site import Site
+
+# Explaining this many costs little more than explaining one.
+_SECTIONS_AT_ONCE = 2500
 
 
 class Traffic(BaseModel):
@@ -53,29 +57,39 @@ class SectionPrediction(Freshness, Prediction):
 class Detail:
     body: bytes
     tag: str
-    explanation: Explanation | None
 
 
-def section_detail(site: Site, sheet: Sheet, key: int, earlier: Detail | None) -> Detail:
-    """An `earlier` detail from the same sheet spares explaining the section again."""
-    model, scene = sheet.snapshot.model, sheet.snapshot.scene
-    traffic = {name: float(scene.value(name)[0, key]) for name in Traffic.model_fields}
-    fields = {
-        **sheet.heading,
-        **orjson.loads(sheet.rows[key]),
-        "conditions": {
-            name: None if math.isnan(it) else round(it, 1) for name, it in traffic.items()
-        },
-    }
-    explanation = earlier.explanation if earlier else None
-    if model is not None:
-        explanation = explanation or explain(model, scene, key, site.settings.site.units)
-        # The sheet's own figures stand, so that every route gives the very same ones.
-        fields = dict(explanation) | fields
-        fields["usual_probability"] = explanation.usual
-        try:
-            fields["measures"] = suggest(site, scene, key, explanation)
-        except BadInput as error:
-            fields["measures_fault"] = str(error)
-    body = SectionPrediction.model_validate(fields).model_dump_json().encode()
-    return Detail(body, entity_tag(body), explanation)
+class Details:
+    """Writes a `SectionPrediction` for any section of one sheet, from any thread."""
+
+    def __init__(self, site: Site, sheet: Sheet) -> None:
+        self._site = site
+        self._sheet = sheet
+        self._explainers: dict[int, Explainer] = {}
+        self._turn = threading.Lock()
+
+    def of(self, key: int) -> Detail:
+        sheet = self._sheet
+        model, scene = sheet.snapshot.model, sheet.snapshot.scene
+        traffic = {name: float(scene.value(name)[0, key]) for name in Traffic.model_fields}
+        known = {name: None if math.isnan(it) else round(it, 1) for name, it in traffic.items()}
+        fields = {**sheet.heading, **orjson.loads(sheet.rows[key]), "conditions": known}
+        if model is not None:
+            explanation = self._explainer(model, key).of(key)
+            # The sheet's own figures stand, so that every route gives the very same ones.
+            fields = dict(explanation) | fields | {"usual_probability": explanation.usual}
+            try:
+                fields["measures"] = suggest(self._site, scene, key, explanation)
+            except BadInput as error:
+                fields["measures_fault"] = str(error)
+        body = SectionPrediction.model_validate(fields).model_dump_json().encode()
+        return Detail(body, entity_tag(body))
+
+    def _explainer(self, model: FittedModel, key: int) -> Explainer:
+        first = key - key % _SECTIONS_AT_ONCE
+        with self._turn:
+            if first not in self._explainers:
+                keys = slice(first, first + _SECTIONS_AT_ONCE)
+                scene, units = self._sheet.snapshot.scene, self._site.settings.site.units
+                self._explainers[first] = Explainer(model, scene, keys, units)
+            return self._explainers[first]

@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from roadrisk.api import details
 from roadrisk.api.predictions import Predictions
 from roadrisk.batch import Batch
 from roadrisk.intake.load import load
@@ -114,7 +115,9 @@ def test_before_the_first_cycle_callers_are_told_to_come_back(client):
     assert (reply.status_code, reply.headers["retry-after"]) == (503, "5")
 
 
-def test_one_section_comes_with_reasons_and_types_that_add_up(predicting):
+@pytest.mark.parametrize("at_once", [2, 100])
+def test_one_section_comes_with_reasons_and_types_that_add_up(predicting, monkeypatch, at_once):
+    monkeypatch.setattr(details, "_SECTIONS_AT_ONCE", at_once)
     item = predicting.get("/api/v1/sections/S2/prediction").json()
     listed = predicting.get("/api/v1/predictions?section=S2").json()["items"][0]
     assert listed.items() <= item.items()

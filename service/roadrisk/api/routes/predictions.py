@@ -60,8 +60,7 @@ async def list_predictions(
 async def section_prediction(request: Request, section_id: str) -> Response:
     """One section, with its types, reasons, expected capacity loss and suggested measures."""
     desk = desk_of(request)
-    sheet = desk.sheet()
-    detail = await desk.detail(sheet, sheet.network.key_of(section_id))
+    sheet, detail = await desk.detail(section_id)
     return unless_held(request, detail.body, detail.tag, _ages(desk.site, sheet))
 
 
