@@ -56,7 +56,13 @@ def follow_drift(counts: Floats, expected: Floats) -> Drift:
     means = beliefs[:, :2] @ weights
     apart = beliefs[:, :2] - means[:, :, None]
     within = (beliefs[:, [2, 3, 3, 4]] @ weights).reshape(-1, 2, 2)
-    return Drift(movement.mean(weights), means, within + (apart * weights) @ apart.swapaxes(1, 2))
+    covariances = within + (apart * weights) @ apart.swapaxes(1, 2)
+    # The first beliefs were centred on these same counts, which makes a tiny log too sure.
+    total = max(counts.sum(), 1)
+    unearned = 1 / total - 1 / (total + 1 / FIRST_LEVEL_VARIANCE)
+    covariances[:, 0, 0] += unearned
+    means[:, 0] -= unearned / 2
+    return Drift(movement.mean(weights), means, covariances)
 
 
 def _filter(

@@ -32,9 +32,10 @@ def find_silences(counts: Floats, watched: Bools, runs: Ints) -> list[Silence]:
         per_day = (counts * watched).sum(axis=0) / np.maximum(watched.sum(axis=0), 1)
         before = len(found)
         for silence in _largest_blocks((counts == 0) & watched, per_day, runs):
-            block = np.ix_(silence.days, silence.places)
-            if watched[block].all():
-                watched[block] = False
+            days, places = silence.days, silence.places
+            block = watched[days.start : days.stop, places.start : places.stop]
+            if block[-1].all() and block.all():
+                block[:] = False
                 found.append(silence)
         if len(found) == before:
             break

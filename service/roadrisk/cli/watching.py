@@ -109,7 +109,9 @@ def intervention(
             help="The first day after; for a table, that period or row. Default: find it."
         ),
     ] = None,
-    start: Annotated[str | None, typer.Option("--from", help="Default: the log's start.")] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help="Default: history_years before the date.")
+    ] = None,
     end: End = None,
     level: Annotated[float, typer.Option(help="Of the interval.")] = 0.95,
     by_period: Annotated[

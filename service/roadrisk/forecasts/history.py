@@ -148,6 +148,10 @@ def whole_history(site: Site, start: int | None, until: int | None) -> tuple[His
     first, last = covered.start if start is None else max(covered.start, start), covered.end
     if last > first and (history := History.read(site, first, last, covered)).counted().height:
         gaps = history.find_gaps(site.network()) if site.settings.forecasts.find_gaps else []
+        watched = np.flatnonzero(history.without(gaps).watched.any(axis=1))
+        if watched[0] > 0:
+            # One mistyped year would otherwise make a short log pass for a long one.
+            history = History.read(site, int(history.timeline.day_edges[watched[0]]), last, covered)
         return history.without(gaps), gaps
     when = "" if until is None else f" before {iso(until, site.zone)}"
     raise Conflict(

@@ -13,8 +13,10 @@ from roadrisk.forecasts.interventions import Subject
 from roadrisk.forecasts.outside import Outside
 from roadrisk.forecasts.parts import Chosen, Selection
 from roadrisk.forecasts.timeline import as_date, day_of
+from roadrisk.log.coverage import coverage
 from roadrisk.site import Site
 from roadrisk.tables.reading import CellType, read_table
+from roadrisk.times import DAY_S
 from roadrisk_models.arrays import Floats
 from roadrisk_models.drift.hypotheses import YEAR_DAYS
 from roadrisk_models.intervention import Counts, Series
@@ -40,6 +42,11 @@ def log_subject(
     end: int | None = None,
 ) -> Subject:
     """An empty `control` selection stands for every incident that is not treated."""
+    if start is None:
+        years = site.settings.forecasts.history_years
+        start = (coverage(site, end).end if date is None else date) - round(
+            years * YEAR_DAYS
+        ) * DAY_S
     history, gaps = whole_history(site, start, end)
     days = history.timeline.days
     day = days[0] if date is None else day_of(date, site.zone)

@@ -229,8 +229,16 @@ def test_one_incident_gives_a_rough_forecast_and_none_a_plain_refusal(site):
         fresh_fit(site)
     log_incidents(site, [TODAY - 3600])
     answer = ask(site)
-    assert 0 < answer.table["expected"][0] < answer.table["upper"][0] < 100
+    assert answer.table["expected"][0] == pytest.approx(7, rel=0.1)
+    assert answer.table["lower"][0] == 0
+    assert answer.table["upper"][0] > 20
     assert any("rough" in note for note in answer.notes)
+
+
+def test_a_mistyped_year_does_not_dilute_the_rate(site):
+    log_incidents(site, [-2_000_000_000, *incident_times([4] * 100)])
+    assert expected(site) == pytest.approx(28, rel=0.15)
+    assert fresh_fit(site).start == TODAY - 100 * DAY
 
 
 def test_a_road_can_be_forecast_without_sections(site):
