@@ -1,7 +1,10 @@
 """Bijleveld's simulations: the terms of his Table 1, and the tests of fit on his Table 2."""
 
+from dataclasses import astuple
+
 import numpy as np
 
+from roadrisk_models.long_term import DailyLog, fit_rhythm
 from roadrisk_models.point_process import (
     Sample,
     Wave,
@@ -72,6 +75,27 @@ def table_2(rng):
         )
 
 
+def calendar_size(rng, runs=150):
+    """The same tests on the service's own model, whose terms have priors and a looser selection."""
+    days = 180
+    turns = 2 * np.pi * (np.arange(days * 96) + 0.5) / 96
+    rate = np.exp(-0.8 * np.cos(turns) - 0.3 * np.cos(2 * turns) + 0.2 * np.sin(turns / 7))
+    tests = []
+    for _ in range(runs):
+        times = simulate_times(np.arange(len(rate) + 1) * 900, 10 * days * rate / rate.sum(), rng)
+        log = DailyLog(0, np.full((days, 96), 0.25), (times // 86_400).astype(int), times % 86_400)
+        rhythm = fit_rhythm(log)
+        sample = log.sample(rhythm.calendar.columns(log.day_numbers, {}))
+        tests.append(astuple(judge_fit(sample, rhythm.intensity, rng, draws=199))[:4])
+    rao, moran, over_time, over_week = np.mean(np.array(tests) <= 0.05, axis=0)
+    print(f"A true calendar model, {days} days of 10, {runs} runs: share rejected at 5 %")
+    print(
+        f"  over time {over_time:.1%}, over the week {over_week:.1%}, KS {rao:.1%}, Moran "
+        f"{moran:.1%}"
+    )
+
+
 if __name__ == "__main__":
     table_1(np.random.default_rng(1))
     table_2(np.random.default_rng(2))
+    calendar_size(np.random.default_rng(3))

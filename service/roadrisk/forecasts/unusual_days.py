@@ -1,6 +1,6 @@
 """Days that stand out by their count, their total size or one single size; today among them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -20,9 +20,26 @@ from roadrisk.times import DAY_S, HOUR_S
 from roadrisk_models.arrays import Floats
 from roadrisk_models.compound import OrdinaryDays, count_intercept, total_intercept
 from roadrisk_models.compound.unusual import COUNT_SLOPE, TOTAL_SLOPE, excess
+from roadrisk_models.long_term.rounding import spread_rounded
 
 SIZES_DRAWN = 20_000
 WAYS = ("count", "total", "single")
+_COLUMNS = pl.Schema(
+    {
+        "expected": pl.Float64(),
+        "count": pl.Int64(),
+        "total": pl.Float64(),
+        "largest": pl.Float64(),
+        "unknown_sizes": pl.Int64(),
+        "p_count": pl.Float64(),
+        "p_total": pl.Float64(),
+        "p_single": pl.Float64(),
+        "unusual": pl.Boolean(),
+        "reasons": pl.String(),
+        "count_line": pl.Float64(),
+        "total_line": pl.Float64(),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -70,78 +87,61 @@ def judge_days(
     judged = np.flatnonzero(expected > 0)
     if not len(judged):
         raise Conflict("The log does not cover these places on any day of that range.")
-    cumulated = np.append(0, np.cumsum(by_piece))
-    events = history.counted(chosen).with_columns(hour=pl.col("second") / HOUR_S)
-    at_events = np.interp(events["time"].to_numpy(), line.edges, cumulated)
-    mornings = np.cumsum(expected) - expected
-    events = events.with_columns(rescaled_time=at_events - mornings[events["row"].to_numpy()])
+    events = _with_rescaled_times(history, chosen, by_piece, rng)
     events, pool = _with_sizes(fit, events, size, chosen, rng)
 
     share_variance = fit.breakdown.variance(chosen.places, chosen.types, np.ones(1))[0]
     ordinary = OrdinaryDays.simulate(
         expected[judged], float(np.median(variance[judged]) + share_variance), pool, rng
     )
-    endless = count_intercept(COUNT_SLOPE, alpha), total_intercept(TOTAL_SLOPE, alpha)
+    endless = None
+    if lines is Lines.ENDLESS:
+        endless = count_intercept(COUNT_SLOPE, alpha), total_intercept(TOTAL_SLOPE, alpha)
     firsts = np.searchsorted(events["row"].to_numpy(), np.arange(len(expected) + 1))
     columns = events.select("rescaled_time", "rescaled_size", "size", "rarity").to_numpy().T
-    rows = []
-    for row in judged.tolist():
-        times, steps, sizes, rarity = columns[:, firsts[row] : firsts[row + 1]]
-        verdict = ordinary.judge(
-            expected[row], times, steps, np.fmin.reduce(rarity, initial=np.inf)
-        )
-        passed = [verdict.count < alpha, verdict.total < alpha, verdict.single < alpha]
-        if lines is Lines.ENDLESS:
-            passed[0] = excess(times, np.ones(len(times)), COUNT_SLOPE) > endless[0]
-            passed[1] = excess(times, steps, TOTAL_SLOPE) > endless[1]
-        known = sizes[~np.isnan(sizes)]
-        # With no size known, the total would only repeat the count.
-        ways = [
-            way
-            for way, past in zip(WAYS, passed, strict=True)
-            if past and (way == "count" or len(known))
-        ]
-        rows.append(
-            (
-                row,
-                expected[row],
-                len(times),
-                *((known.sum(), known.max()) if len(known) else (None, None)),
-                len(times) - len(known),
-                verdict.count,
-                *((verdict.total, verdict.single) if len(known) else (None, None)),
-                bool(ways),
-                ", ".join(ways) or None,
-                *(endless if lines is Lines.ENDLESS else ordinary.intercepts(expected[row], alpha)),
-            )
-        )
-    table = pl.DataFrame(rows, _COLUMNS, orient="row")
-    table = table.select(
+    by_day = np.split(columns, firsts[1:-1], axis=1)
+    rows = [_judge_day(ordinary, expected[row], by_day[row], alpha, endless) for row in judged]
+    table = pl.DataFrame(rows, _COLUMNS).select(
         time_column("day", line.day_edges[judged]),
         pl.all(),
         pl.Series("running", line.day_edges[judged + 1] > site.now()),
+        pl.Series("row", judged),
     )
     findings = _findings(table, int(line.days[0]), selection, size, alpha)
     return Days(Answer(table, [*fit.notes, *fit.size_notes], findings), events, size, alpha)
 
 
-_COLUMNS = pl.Schema(
-    {
-        "row": pl.Int64(),
-        "expected": pl.Float64(),
-        "count": pl.Int64(),
-        "total": pl.Float64(),
-        "largest": pl.Float64(),
-        "unknown_sizes": pl.Int64(),
-        "p_count": pl.Float64(),
-        "p_total": pl.Float64(),
-        "p_single": pl.Float64(),
-        "unusual": pl.Boolean(),
-        "reasons": pl.String(),
-        "count_line": pl.Float64(),
-        "total_line": pl.Float64(),
+def _judge_day(
+    ordinary: OrdinaryDays,
+    expected: float,
+    events: Floats,
+    alpha: float,
+    endless: tuple[float, float] | None,
+) -> dict[str, object]:
+    times, steps, sizes, rarity = events
+    verdict = ordinary.judge(expected, times, steps, np.fmin.reduce(rarity, initial=np.inf))
+    passed = {way: chance < alpha for way, chance in asdict(verdict).items()}
+    if endless:
+        passed["count"] = excess(times, np.ones(len(times)), COUNT_SLOPE) > endless[0]
+        passed["total"] = excess(times, steps, TOTAL_SLOPE) > endless[1]
+    known = sizes[~np.isnan(sizes)]
+    # With no size known, the total would only repeat the count.
+    ways = [way for way in WAYS if passed[way] and (way == "count" or len(known))]
+    count_line, total_line = endless or ordinary.intercepts(expected, alpha)
+    day: dict[str, object] = {
+        "expected": expected,
+        "count": len(times),
+        "unknown_sizes": len(times) - len(known),
+        "p_count": verdict.count,
+        "unusual": bool(ways),
+        "reasons": ", ".join(ways) or None,
+        "count_line": count_line,
+        "total_line": total_line,
     }
-)
+    if len(known):
+        day |= {"total": known.sum(), "largest": known.max()}
+        day |= {"p_total": verdict.total, "p_single": verdict.single}
+    return day
 
 
 def is_running(site: Site) -> bool:
@@ -167,6 +167,21 @@ def _history(site: Site, fit: ForecastFit, start: int | None, end: int | None) -
     check_range(start, end, MOST_DAYS)
     edges = period_edges(start, end, Period.DAY, site.zone)
     return History.read(site, int(edges[0]), int(edges[-1]), covered, fit.parts).without(fit.gaps)
+
+
+def _with_rescaled_times(
+    history: History, chosen: Chosen, by_piece: Floats, rng: np.random.Generator
+) -> pl.DataFrame:
+    """The events in order, each with the count that its day expected by then."""
+    events, line = history.counted(chosen), history.timeline
+    # A log of dates or whole hours would otherwise make every day look like a burst.
+    seconds, _ = spread_rounded(events["second"].to_numpy(), rng)
+    times = (events["time"] - events["second"]).to_numpy() + seconds
+    cumulated = np.append(0, np.cumsum(by_piece))
+    mornings = line.day_edges[events["row"].to_numpy()]
+    so_far = np.interp(times, line.edges, cumulated) - np.interp(mornings, line.edges, cumulated)
+    events = events.with_columns(hour=seconds / HOUR_S, rescaled_time=so_far)
+    return events.sort("row", "rescaled_time")
 
 
 def _with_sizes(

@@ -100,6 +100,11 @@ def test_ordinary_days_stand_out_about_as_often_as_asked_and_less_by_volfs_lines
     assert endless["reasons"].str.contains("count").sum() < 0.5 * 0.1 * 500
 
 
+def test_a_log_of_dates_alone_is_not_all_bursts(site):
+    log_incidents(site, incident_times([20] * 100) // DAY * DAY)
+    assert judge_days(site, fresh_fit(site), None, None, ALL).unusual.table.height <= 4
+
+
 def test_an_intervention_is_measured_against_its_control(treated_road):
     for control in None, ALL, Selection(["S1"]):
         found = study(log_subject(treated_road, TODAY - 40 * DAY, Selection(["S0"]), control))

@@ -22,8 +22,8 @@ def forecast_report(site: Site, fit: ForecastFit, question: Question, answer: An
     whole = replace(question, per_section=False, per_type=False, observed=True)
     totals = local_times(forecast(site, fit, whole).table, site)
     subtitle = (
-        f"{question.selection.words}, from the log of {local(fit.start, site.zone):%-d %B %Y} to "
-        f"{local(fit.until - 1, site.zone):%-d %B %Y}"
+        f"{question.selection.words}, from the log of {local(fit.start, site.zone).date()} to "
+        f"{local(fit.until - 1, site.zone).date()}"
     )
     findings = _findings(totals, question)
     report = open_report(site, "Incident forecast", subtitle, replace(answer, findings=findings))
