@@ -31,6 +31,7 @@ from roadrisk.api.routes import (
     stream,
     watching,
 )
+from roadrisk.api.turns import Turns
 from roadrisk.live.board import Board
 from roadrisk.site import Site
 
@@ -45,12 +46,9 @@ _AREAS = (
     sources,
     detectors,
     models,
-    evaluation,
-    forecasts,
-    safety,
-    watching,
     logins,
 )
+_STUDIES = (evaluation, forecasts, safety, watching)
 
 
 class _Api(FastAPI):
@@ -95,6 +93,9 @@ def _routes() -> FastAPI:
     app.routes.extend(predictions.router.routes)
     for area in _AREAS:
         app.include_router(area.router, prefix=API)
+    in_turn = Depends(Turns(), scope="function")
+    for study in _STUDIES:
+        app.include_router(study.router, prefix=API, dependencies=[in_turn])
     forgetting = Depends(changes_suggestions, scope="function")
     app.include_router(measures.router, prefix=API, dependencies=[forgetting])
     app.include_router(health.router)

@@ -17,7 +17,7 @@ FAR_AHEAD = 4_000_000_000
 
 
 @pytest.fixture
-def db(any_site):
+def db(any_site, quick_passwords):
     add_user(any_site.db, "ana", Role.OPERATOR, PASSWORD)
     return any_site.db
 

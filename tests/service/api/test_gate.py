@@ -151,25 +151,25 @@ def test_nesting_is_counted_as_a_parser_would_count_it(value):
             bodies._check_json(body, depth([value]) - 1)
 
 
-@pytest.mark.parametrize(
-    ("method", "path", "body", "status"),
-    [
-        ("GET", "incidents?type=a%00", None, 422),
-        ("GET", "incidents/a%00", None, 422),
-        ("GET", "alarms?limit=0", None, 422),
-        ("GET", f"alarms/{10**30}", None, 422),
-        ("GET", f"predictions?section={'x' * 40_000}", None, 414),
-        ("GET", "nowhere", None, 404),
-        ("DELETE", "sections", None, 405),
-        ("POST", "login", r'{"name": "a\u0000", "password": "b"}', 422),
-        ("POST", "login", r'{"name": "\ud800", "password": "b"}', 422),
-        ("POST", "login", b'{"name": "\xff"}', 400),
-    ],
-    ids=lambda value: str(value)[:30],
-)
-def test_odd_requests_get_a_problem_document(any_site, client_of, method, path, body, status):
-    reply = client_of(any_site).request(method, f"/api/v1/{path}", content=body, headers=JSON)
-    assert refused(reply) == status
+ODD_REQUESTS = [
+    ("GET", "incidents?type=a%00", None, 422),
+    ("GET", "incidents/a%00", None, 422),
+    ("GET", "alarms?limit=0", None, 422),
+    ("GET", f"alarms/{10**30}", None, 422),
+    ("GET", f"predictions?section={'x' * 40_000}", None, 414),
+    ("GET", "nowhere", None, 404),
+    ("DELETE", "sections", None, 405),
+    ("POST", "login", r'{"name": "a\u0000", "password": "b"}', 422),
+    ("POST", "login", r'{"name": "\ud800", "password": "b"}', 422),
+    ("POST", "login", b'{"name": "\xff"}', 400),
+]
+
+
+def test_odd_requests_get_a_problem_document(any_site, client_of):
+    client = client_of(any_site)
+    for method, path, body, status in ODD_REQUESTS:
+        reply = client.request(method, f"/api/v1/{path}", content=body, headers=JSON)
+        assert refused(reply) == status, (path[:50], body)
 
 
 def test_a_bad_parameter_is_named(client):

@@ -10,7 +10,7 @@ ANA = {"name": "ana", "password": "night shift 9"}
 
 
 @pytest.fixture
-def client(site, client_of):
+def client(site, client_of, quick_passwords):
     add_user(site.db, role=Role.OPERATOR, **ANA)
     return client_of(site)
 

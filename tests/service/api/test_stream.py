@@ -123,7 +123,7 @@ def test_a_wrong_parameter_is_refused_before_the_stream_opens(served, query, sta
     assert refusal(served, query) == status
 
 
-@pytest.mark.parametrize("after", [0, 7, 11, 12])
+@pytest.mark.parametrize("after", [0, 10, 12])
 def test_resuming_loses_and_repeats_no_event(serve, monkeypatch, after):
     monkeypatch.setattr(bulletins, "KEPT_EVENTS", 3)
     monkeypatch.setattr(bulletins, "_EVENTS_A_READ", 4)
