@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import polars as pl
 
 from roadrisk.batch import Batch
-from roadrisk.conditions.settle import settle
 from roadrisk.demo import incidents, readings, roads, roadworks, weather
 from roadrisk.demo.world import World
 from roadrisk.intake.load import load
@@ -27,8 +26,8 @@ class Past:
     unseen_s: int = 3 * DAY_S
     """These last days have kept predictions, so the model is fitted without them."""
     every_30_s: int = HOUR_S
-    cycles_s: int = 5 * 60
-    """Cycles are run over these last minutes, since an alarm needs the risk to hold a while."""
+    alarms_s: int = 2 * HOUR_S
+    """Whole cycles are run over this last stretch, so that the demo opens with its alarms."""
 
 
 def demo_settings(world: World, past: Past) -> Settings:
@@ -57,29 +56,25 @@ class Feed:
 
 def build_site(site: Site, world: World, past: Past, tell: Callable[[str], None]) -> Feed:
     """Leaves the site fitted, with its predictions and alarms up to date."""
-    live_from = floor_to(site.now() - past.cycles_s, CYCLE_S)
-    fine_from = floor_to(live_from - past.every_30_s, PERIOD_S)
-    traffic_from = floor_to(live_from - past.traffic_s, PERIOD_S)
+    now = floor_to(site.now(), CYCLE_S)
 
-    tell(f"Simulating {past.traffic_s // DAY_S} days of traffic and the incident log")
+    def ago(seconds: int) -> int:
+        return floor_to(now - seconds, PERIOD_S)
+
+    tell(f"Simulating {past.log_s // DAY_S} days of incidents and {past.traffic_s // DAY_S} of traffic")
+    old_log = incidents.incidents(world, ago(past.log_s), ago(past.traffic_s))
     _load(site, {Kind.SECTIONS: roads.sections(world), Kind.DETECTORS: roads.detectors()})
-    _load(site, {Kind.INCIDENTS: incidents.incidents(world, live_from - past.log_s, traffic_from)})
-    _load(site, _reported(world, traffic_from, fine_from, PERIOD_S))
-    _load(site, _reported(world, fine_from, live_from, CYCLE_S))
-    settle(site)
+    _load(site, {Kind.INCIDENTS: old_log})
+    _load(site, _reported(world, ago(past.traffic_s), ago(past.every_30_s), PERIOD_S))
+    _load(site, _reported(world, ago(past.every_30_s), now, CYCLE_S))
 
     tell("Fitting the models")
-    fitted_until = floor_to(live_from - past.unseen_s, PERIOD_S)
-    fit_site(site, fitted_until)
-    backfill(site, fitted_until, live_from)
-
-    feed, cycle = Feed(site, world, live_from), Cycle(site)
-    time = live_from
-    while time <= site.now() - CYCLE_S:
-        feed(time)
+    fit_site(site, ago(past.unseen_s))
+    backfill(site, ago(past.unseen_s), ago(past.alarms_s))
+    cycle = Cycle(site)
+    for time in range(ago(past.alarms_s), now, PERIOD_S):
         cycle.run(time)
-        time += CYCLE_S
-    return feed
+    return Feed(site, world, now)
 
 
 def _reported(world: World, start: int, end: int, interval_s: int) -> dict[Kind, pl.DataFrame]:

@@ -15,8 +15,11 @@ export const whole = style({ maximumFractionDigits: 0 });
 export const tenths = style({ minimumFractionDigits: 1, maximumFractionDigits: 1 });
 export const hundredths = style({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const rounded = style(twoFigures);
+export const twoDigits = style({ ...twoFigures, minimumSignificantDigits: 2 });
 export const short = style({ maximumSignificantDigits: 3 });
-export const percent = style({ style: "percent", ...twoFigures });
+export const percent = style({ style: "percent", ...twoFigures }, (text) =>
+  text.replace("%", "\u202f%"),
+);
 
 /** An expected count: whole where it is large, and with more places the smaller it is. */
 export function amount(value: Maybe): string {
@@ -25,7 +28,7 @@ export function amount(value: Maybe): string {
 }
 
 export function multiple(value: Maybe): string {
-  return value == null ? UNKNOWN : `× ${value >= 10 ? whole(value) : tenths(value)}`;
+  return value == null ? UNKNOWN : `× ${value >= 9.95 ? whole(value) : tenths(value)}`;
 }
 
 export function oneIn(probability: Maybe): string {

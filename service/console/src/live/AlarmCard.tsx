@@ -5,8 +5,10 @@ import { counted, multiple, oneIn } from "../format/numbers";
 import { clockTime } from "../format/times";
 import { reasonWords, words } from "../format/words";
 import { chooseSection } from "../state/route";
+import { network } from "../state/session";
 import { Place } from "../widgets/Place";
 import { ANSWERS, allowedAnswers, beginAnswer, markedId } from "./answers";
+import { presentPredictions } from "./moment";
 
 export function AlarmTitle({ alarm }: { alarm: Alarm }) {
   if (alarm.section_id) return <Place id={alarm.section_id} />;
@@ -22,6 +24,14 @@ export function openAlarm(alarm: Alarm): void {
   if (alarm.section_id) chooseSection(alarm.section_id);
 }
 
+/** On its worst section. The alarm's own figure is that of when it was raised, or got worse. */
+function presentRisk(alarm: Alarm): number | null {
+  const risks = alarm.section_ids.map(
+    (id) => presentPredictions.value[network.value.index(id)]?.probability ?? 0,
+  );
+  return Math.max(...risks) || null;
+}
+
 export function AlarmCard({ alarm }: { alarm: Alarm }) {
   const marked = alarm.id === markedId.value;
   const card = useRef<HTMLLIElement>(null);
@@ -30,6 +40,7 @@ export function AlarmCard({ alarm }: { alarm: Alarm }) {
   }, [marked]);
   const answers = marked ? allowedAnswers(alarm) : [];
   const remarks = [
+    alarm.kind === "risk" && !alarm.data_lost && `Now ${oneIn(presentRisk(alarm))}`,
     alarm.state !== "active" && `${words(alarm.state)} by ${alarm.answered_by}`,
     alarm.section_ids.length > 1 && counted(alarm.section_ids.length, "section"),
     alarm.data_lost && "No fresh traffic data",

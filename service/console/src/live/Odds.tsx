@@ -4,10 +4,10 @@ import { GRADES, type Grade, gradeOf } from "./looks";
 
 export function GradeKey({ grade }: { grade: Grade }) {
   const { title, colour, pattern, weight } = GRADES[grade];
-  const style = { borderTop: `${Math.round(6 * weight)}px ${pattern} var(--${colour})` };
+  const style = { height: `${Math.round(6 * weight)}px`, color: `var(--${colour})` };
   return (
     <span class="grade">
-      <i style={style} /> {title}
+      <i class={pattern} style={style} /> {title}
     </span>
   );
 }

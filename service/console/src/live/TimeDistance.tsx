@@ -37,7 +37,7 @@ export function TimeDistance(props: Props) {
   };
   const speeds: Scale = {
     name: "speed",
-    bounds: site.value?.units === "us" ? [15, 25, 35, 45, 55] : [25, 40, 55, 70, 85],
+    bounds: site.value?.units === "us" ? [20, 30, 40, 50, 60] : [30, 45, 60, 80, 100],
   };
   const speed: Layer = {
     title: `Speed, ${units().speed}`,

@@ -33,12 +33,12 @@ effect(() => {
   return () => clearTimeout(timer);
 });
 
-/** By section index. */
-export const shownPredictions = computed(() => {
-  const shown: (Prediction | undefined)[] = network.value.sections.map(() => undefined);
-  for (const item of (past.value ?? predictions.value)?.items ?? []) {
-    const index = network.value.index(item.section_id);
-    if (index >= 0) shown[index] = item;
-  }
-  return shown;
-});
+function bySectionIndex(answer: Predictions | null): (Prediction | undefined)[] {
+  const byId = new Map(answer?.items.map((item) => [item.section_id, item]));
+  return network.value.sections.map((section) => byId.get(section.section_id));
+}
+
+export const presentPredictions = computed(() => bySectionIndex(predictions.value));
+export const shownPredictions = computed(() =>
+  past.value ? bySectionIndex(past.value) : presentPredictions.value,
+);

@@ -50,8 +50,9 @@ export function paintLabels(pen: CanvasRenderingContext2D, screen: Screen, pins:
     if (isPlace && screen.layout.geographic && written.some(repeats)) continue;
     pen.font = `${isPlace ? 450 : 700} ${label.kind === "side" ? 11 : 12}px ${FONT}`;
     const width = pen.measureText(text).width + (label.kind === "road" ? 14 : 4);
+    const fits = ([x, y]: Point) => [-0.5, 0.5].every((end) => screen.shows([x + end * width, y]));
     const centre = candidates(label, at, width, screen).find(
-      (place) => label.kind === "side" || room.isFree(place, width, HEIGHT_PX - 4),
+      (place) => label.kind === "side" || (fits(place) && room.isFree(place, width, HEIGHT_PX - 4)),
     );
     if (!centre) continue;
     room.take(centre, width + 4, HEIGHT_PX);

@@ -29,6 +29,13 @@ export function paintRoads(
     Object.assign(pen, { strokeStyle: colour(name), lineWidth, lineJoin: "round" });
     pen.stroke();
   };
+  const draw = (look: Look, lines: Line[]) => {
+    const dashes = { solid: [], dashed: [width * 0.7, width * 0.55], dotted: [2, 3] };
+    pen.lineCap = "butt";
+    pen.setLineDash(dashes[look.pattern]);
+    stroke(lines, look.colour, width * look.weight);
+    pen.setLineDash([]);
+  };
   const groups = [...Map.groupBy(screen.lines, ([index]) => looks[index])]
     .flatMap(([look, members]) => (look ? [{ look, lines: members.map(([, it]) => it) }] : []))
     .sort((a, b) => a.look.weight - b.look.weight);
@@ -42,20 +49,16 @@ export function paintRoads(
   }
   if (detailed) stroke([...screen.lines.values()], "map", width + 4);
 
-  const chosenLine = screen.lines.get(chosen);
-  if (chosenLine) {
-    const chosenWidth = width * (looks[chosen]?.weight ?? 1);
+  for (const { look, lines } of groups) draw(look, lines);
+
+  const [chosenLine, chosenLook] = [screen.lines.get(chosen), looks[chosen]];
+  if (chosenLine && chosenLook) {
+    const chosenWidth = width * chosenLook.weight;
+    pen.lineCap = "round";
     stroke([chosenLine], "text", chosenWidth + 9);
     stroke([chosenLine], "map", chosenWidth + 4);
+    draw(chosenLook, [chosenLine]);
   }
-
-  pen.lineCap = "butt";
-  for (const { look, lines } of groups) {
-    const dashes = { solid: [], dashed: [width * 0.7, width * 0.55], dotted: [2, 3] };
-    pen.setLineDash(dashes[look.pattern]);
-    stroke(lines, look.colour, width * look.weight);
-  }
-  pen.setLineDash([]);
 
   if (!detailed) return;
   const solid = groups.filter(({ look }) => look.pattern === "solid").flatMap((it) => it.lines);

@@ -3,7 +3,7 @@ import { useMemo, useState } from "preact/hooks";
 import { address } from "../api/client";
 import type { BlackSpot, BlackSpots } from "../api/safety";
 import { useAllPages } from "../api/useGet";
-import { percent, rounded, whole } from "../format/numbers";
+import { percent, twoDigits, whole } from "../format/numbers";
 import { dateTime } from "../format/times";
 import type { Pin } from "../map/NetworkMap";
 import { network } from "../state/session";
@@ -38,14 +38,14 @@ export function BlackSpotsPage() {
     <div class="page even">
       <Card
         title="Where accidents cost most"
-        about={ranking && `Expected cost per ${ranking.per}, by ${ranking.costs} costs`}
+        about={ranking && `Expected cost ${ranking.per}, by ${ranking.costs} costs`}
         class="mapped"
         tools={<Select label="Costs" value={costs} options={COSTS} onChange={setCosts} />}
       >
         <ShadedMap
           title="Expected cost"
           values={values}
-          describe={(cost) => `Expected cost ${rounded(cost)}`}
+          describe={(cost) => `Expected cost ${twoDigits(cost)}`}
           pins={pins}
         />
       </Card>
@@ -83,12 +83,16 @@ function columns({ sites, top, level }: BlackSpots): Column<BlackSpot>[] {
     { title: "Rank", show: (spot) => spot.rank },
     { title: "Site", show: (spot) => <PlaceLink id={spot.site_id} /> },
     { title: "Accidents", numeric: true, show: (spot) => whole(spot.accidents) },
-    { title: "Cost", numeric: true, show: (spot) => rounded(spot.expected_cost) },
+    { title: "Cost", numeric: true, show: (spot) => twoDigits(spot.expected_cost) },
     {
       title: `Rank, ${percent(level)} interval`,
       show: (spot) => <RankInterval spot={spot} sites={sites} />,
     },
-    { title: `In worst ${top}`, numeric: true, show: (spot) => percent(spot.p_top) },
+    {
+      title: `In worst ${top}`,
+      numeric: true,
+      show: (spot) => percent(Math.round(100 * spot.p_top) / 100),
+    },
   ];
 }
 

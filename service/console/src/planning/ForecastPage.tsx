@@ -1,14 +1,20 @@
+import { useState } from "preact/hooks";
 import type { ForecastRow, Told, WeekHour } from "../api/forecasts";
-import { amount, percent, short, UNKNOWN, whole } from "../format/numbers";
+import { amount, short, UNKNOWN, whole } from "../format/numbers";
 import { DAY_S, dayMonth, epoch, localDate, monthYear } from "../format/times";
 import { now } from "../state/clock";
 import { Card } from "../widgets/Card";
 import { Chart } from "../widgets/Chart";
+import { Segmented } from "../widgets/controls";
 import { Loaded } from "../widgets/Loaded";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
 import { Notes, PeriodChoice, period, periodName, RoadAndType, useTold } from "./filters";
 import { WeekHeatMap } from "./WeekHeatMap";
 
+const SIDES = [
+  ["coming", "Coming"],
+  ["past", "Past"],
+] as const;
 const DAYS_BACK_AND_AHEAD = { day: [42, 21], week: [182, 91], month: [456, 270] } as const;
 
 /** A period that the log covers only in part would look like a quiet one. */
@@ -19,7 +25,7 @@ function happened({ observed, covered }: ForecastRow): number | null {
 function happenedText(row: ForecastRow) {
   if (row.observed == null) return UNKNOWN;
   if (happened(row) === null) {
-    return <span class="soft">{`${whole(row.observed)} in ${percent(row.covered)} of it`}</span>;
+    return <span class="soft">{`${whole(row.observed)} in part of it`}</span>;
   }
   const outside = row.observed < row.lower || row.observed > row.upper;
   return (
@@ -43,8 +49,17 @@ export function ForecastPage() {
     to: localDate(now.peek() + ahead * DAY_S),
     by: period.value,
     observed: true,
+    logged_only: true,
   });
   const week = useTold<Told<WeekHour>>("/forecasts/week");
+  const [side, setSide] = useState("coming");
+  const listed = (rows: ForecastRow[]) => {
+    const running = Math.max(
+      rows.findLastIndex((row) => epoch(row.start) <= now.peek()),
+      0,
+    );
+    return side === "coming" ? rows.slice(running) : rows.slice(0, running).reverse();
+  };
   const tools = (
     <>
       <PeriodChoice />
@@ -59,12 +74,17 @@ export function ForecastPage() {
       <Card
         title={`By ${period.value}`}
         class="tall"
-        tools={<DownloadButton name="forecast" rows={forecast.data?.items} />}
+        tools={
+          <>
+            <Segmented label="Side" value={side} options={SIDES} onChange={setSide} />
+            <DownloadButton name="forecast" rows={forecast.data?.items} />
+          </>
+        }
       >
         <Loaded answer={forecast}>
           {({ items, notes }) => (
             <>
-              <Table label="Forecast" rows={items.toReversed()} columns={COLUMNS} empty="None." />
+              <Table label="Forecast" rows={listed(items)} columns={COLUMNS} empty="None." />
               <Notes notes={notes} />
             </>
           )}

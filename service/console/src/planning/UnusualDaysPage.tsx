@@ -19,7 +19,7 @@ const REASONS: Record<string, string> = {
 };
 
 function columns(size: string | null): Column<JudgedDay>[] {
-  const sized = size ? words(size).toLowerCase() : "size";
+  const sized = size === "blockage_min" ? "minutes blocked" : (size ?? "size");
   const why = (day: JudgedDay) => day.reasons?.split(",").map((it) => REASONS[it.trim()] ?? it);
   return [
     { title: "Day", show: (day) => `${fullDate(day.day)}${day.running ? ", so far" : ""}` },
@@ -49,12 +49,7 @@ export function UnusualDaysPage() {
   );
   return (
     <div class="page">
-      <Card
-        title="Incidents a day"
-        about={answer.data?.findings.join(" ")}
-        class="wide"
-        tools={tools}
-      >
+      <Card title="Incidents a day" about={answer.data?.findings[0]} class="wide" tools={tools}>
         <Loaded answer={answer}>{({ items }) => <DaysChart days={items} />}</Loaded>
       </Card>
       <Card

@@ -47,6 +47,9 @@ function plot(props: ChartProps, width: number, height: number, parent: HTMLElem
   const axis = { stroke: colour("soft"), font: `11px ${FONT}`, ticks: { show: false } };
   const grid = { stroke: colour("line"), width: 1 };
   const halfStep = small ? 0 : ((times[1] ?? 1) - (times[0] ?? 0)) / 2;
+  // Ticks stand on the data's own times, so that a label names the bar or point above it.
+  const every = Math.ceil((times.length * (small ? 56 : 84)) / width);
+  const splits = times.filter((_, index) => (times.length - 1 - index) % every === 0);
   const readout = parent.previousElementSibling as HTMLElement;
   const read = (index: Maybe) =>
     index == null
@@ -61,7 +64,7 @@ function plot(props: ChartProps, width: number, height: number, parent: HTMLElem
   const options: uPlot.Options = {
     width,
     height,
-    padding: [8, small ? 16 : 24, 0, 0],
+    padding: [8, small ? 16 : 28, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     tzDate: (time) => uPlot.tzDate(new Date(time * 1000), site.peek()?.timezone ?? "UTC"),
@@ -70,7 +73,7 @@ function plot(props: ChartProps, width: number, height: number, parent: HTMLElem
       y: { range: (_, _least, most) => [0, (most || 1) * 1.1] },
     },
     axes: [
-      { ...axis, size: 22, gap: 6, space: 70, grid: { show: false }, values: ticks(showTime) },
+      { ...axis, size: 22, gap: 6, splits, grid: { show: false }, values: ticks(showTime) },
       { ...axis, size: 46, space: small ? 20 : 40, grid, values: ticks(showValue) },
     ],
     series: [{}, ...drawn.map((it) => styled(it, times.length))],
