@@ -61,7 +61,9 @@ def build_site(site: Site, world: World, past: Past, tell: Callable[[str], None]
     def ago(seconds: int) -> int:
         return floor_to(now - seconds, PERIOD_S)
 
-    tell(f"Simulating {past.log_s // DAY_S} days of incidents and {past.traffic_s // DAY_S} of traffic")
+    tell(
+        f"Simulating {past.log_s // DAY_S} days of incidents and {past.traffic_s // DAY_S} of traffic"
+    )
     old_log = incidents.incidents(world, ago(past.log_s), ago(past.traffic_s))
     _load(site, {Kind.SECTIONS: roads.sections(world), Kind.DETECTORS: roads.detectors()})
     _load(site, {Kind.INCIDENTS: old_log})
@@ -74,7 +76,11 @@ def build_site(site: Site, world: World, past: Past, tell: Callable[[str], None]
     cycle = Cycle(site)
     for time in range(ago(past.alarms_s), now, PERIOD_S):
         cycle.run(time)
-    return Feed(site, world, now)
+    # Building took a while, and a service whose last cycle is old raises an alarm on itself.
+    feed, latest = Feed(site, world, now), floor_to(site.now(), CYCLE_S)
+    feed(latest)
+    cycle.run(latest)
+    return feed
 
 
 def _reported(world: World, start: int, end: int, interval_s: int) -> dict[Kind, pl.DataFrame]:

@@ -8,6 +8,7 @@ export interface Told<Row> {
   findings: string[];
   notes: string[];
   types: string[];
+  fitted_until: string;
 }
 
 export interface ForecastRow {

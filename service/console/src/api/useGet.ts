@@ -1,9 +1,11 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { address, get, getAllPages, type Page, type Problem, type Query } from "./client";
 
 export interface Answer<T> {
   data?: T;
   problem?: Problem;
+  /** While a new question is out, the answer to the one before. */
+  earlier?: T;
 }
 
 /**
@@ -18,18 +20,21 @@ export function useGet<T>(
 ): Answer<T> {
   const question = path === null ? null : address(path, query).href;
   const [held, hold] = useState<Answer<T> & { question?: string | null }>({});
+  const turns = useRef({ asked: 0, answered: 0 }).current;
   useEffect(() => {
     if (path === null) return;
-    let wanted = true;
-    ask(path, query).then(
-      (data) => wanted && hold({ question, data }),
-      (problem) => wanted && hold({ question, problem }),
-    );
-    return () => {
-      wanted = false;
+    const turn = ++turns.asked;
+    const take = (answer: Answer<T>) => {
+      if (turn < turns.answered) return;
+      turns.answered = turn;
+      hold({ question, ...answer });
     };
+    ask(path, query).then(
+      (data) => take({ data }),
+      (problem) => take({ problem }),
+    );
   }, [question, version]);
-  return held.question === question ? held : {};
+  return held.question === question ? held : { earlier: held.data };
 }
 
 export function useAllPages<T extends Page<unknown>>(

@@ -4,6 +4,6 @@ export function words(name: string): string {
 }
 
 /** A reason without the factor at its end, for where that is shown apart. */
-export function reasonWords(text: string): string {
-  return words(text.replace(/: × [\d.,]+$/, ""));
+export function withoutFactor(text: string): string {
+  return text.replace(/: × [\d.,]+$/, "");
 }

@@ -1,6 +1,7 @@
 import { TimerOff, Unplug } from "lucide-preact";
 import { clockSeconds } from "../format/times";
-import { lostAt, predictions, stalled } from "../state/live";
+import { lostAt, stalled } from "../state/live";
+import { predictions } from "../state/predictions";
 
 /** Says, across the whole screen, that what it shows is no longer the present. */
 export function Banner() {

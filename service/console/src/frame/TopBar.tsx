@@ -4,7 +4,8 @@ import { clockSeconds, duration, epoch, fullDate, zoneName } from "../format/tim
 import { unanswered } from "../state/alarms";
 import { touched } from "../state/chime";
 import { now } from "../state/clock";
-import { lostAt, predictions, stalled } from "../state/live";
+import { lostAt, stalled } from "../state/live";
+import { predictions } from "../state/predictions";
 import { sound, theme } from "../state/preferences";
 import { logOut, me, site } from "../state/session";
 import { attempt } from "../state/toasts";

@@ -1,7 +1,8 @@
+import { placeOf } from "../format/places";
 import { duration } from "../format/times";
 import { words } from "../format/words";
+import { presentRisk } from "../state/alarms";
 import { Dialog, Form } from "../widgets/Dialog";
-import { AlarmTitle } from "./AlarmCard";
 import { asking, sendAnswer } from "./answers";
 
 const SHELF_MINUTES = [15, 30, 60, 240, 480];
@@ -20,7 +21,9 @@ export function AnswerDialog() {
   };
   return (
     <Dialog title={`${words(answer)} alarm ${alarm.id}`} onClose={close}>
-      <AlarmTitle alarm={alarm} />
+      <p class="prose">
+        {alarm.section_id ? placeOf(presentRisk(alarm).section_id ?? "") : alarm.message}
+      </p>
       <Form submit={`${words(answer)} the alarm`} onSubmit={submit}>
         <label>
           Reason

@@ -7,7 +7,7 @@ import { counted, whole } from "../format/numbers";
 import { placeOf, posts } from "../format/places";
 import { clockTime, dateTime, epoch } from "../format/times";
 import { words } from "../format/words";
-import type { Pin } from "../map/NetworkMap";
+import type { Pin } from "../map/pins";
 import { recentIncidents } from "../state/incidents";
 import { revise } from "../state/live";
 import { may, network } from "../state/session";

@@ -4,9 +4,10 @@ import { useState } from "preact/hooks";
 import { placeOf } from "../format/places";
 import { clockTime, dayMonth } from "../format/times";
 import { NextSteps } from "../frame/FirstSteps";
-import { NetworkMap, type Pin } from "../map/NetworkMap";
+import { NetworkMap } from "../map/NetworkMap";
+import type { Pin } from "../map/pins";
 import type { Spot } from "../map/screen";
-import { queue } from "../state/alarms";
+import { presentRisk, queue } from "../state/alarms";
 import { chooseSection, chosenSection } from "../state/route";
 import { may, network, site } from "../state/session";
 import { Card } from "../widgets/Card";
@@ -24,8 +25,9 @@ const looks = computed(() => shownPredictions.value.map((item) => GRADES[gradeOf
 function alarmPins(): Pin[] {
   if (pastTime.value !== null) return [];
   return queue.value.flatMap((alarm) => {
-    if (!alarm.section_id) return [];
-    const label = `Alarm, ${alarm.state}: ${placeOf(alarm.section_id)}`;
+    const worst = presentRisk(alarm).section_id;
+    if (!worst) return [];
+    const label = `Alarm, ${alarm.state}: ${placeOf(worst)}`;
     const content = (
       <button
         type="button"
@@ -37,7 +39,7 @@ function alarmPins(): Pin[] {
         <Bell size={13} strokeWidth={2.6} />
       </button>
     );
-    const spot = { index: network.value.index(alarm.section_id), share: 0.5 };
+    const spot = { index: network.value.index(worst), share: 0.5 };
     return [{ key: `alarm ${alarm.id}`, spot, content }];
   });
 }

@@ -55,7 +55,7 @@ export function Timeline() {
         )}
         <Slider />
       </header>
-      {open && way && <Diagrams way={way} spanS={spanS} />}
+      {open && way && <Diagrams key={way.label} way={way} spanS={spanS} />}
     </section>
   );
 }
@@ -97,7 +97,7 @@ function Diagrams({ way, spanS }: { way: Carriageway; spanS: number }) {
   const marks = { time: pastTime.value, sectionId: chosenSection.value, incidents };
   return (
     <div class="diagram-room">
-      <Loaded answer={grid}>
+      <Loaded answer={grid} sliding>
         {(data) => <TimeDistance grid={data} start={end - spanS} end={end} marks={marks} />}
       </Loaded>
     </div>

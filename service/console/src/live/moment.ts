@@ -1,11 +1,10 @@
 /** The moment that the live view shows: now, or an earlier one chosen on the slider. */
 import { computed, effect, signal } from "@preact/signals";
 import { get } from "../api/client";
-import type { Prediction, Predictions } from "../api/predictions";
+import type { Predictions } from "../api/predictions";
 import { iso } from "../format/times";
 import { now } from "../state/clock";
-import { predictions } from "../state/live";
-import { network } from "../state/session";
+import { bySectionIndex, presentPredictions } from "../state/predictions";
 
 export const PERIOD_S = 300;
 const SETTLE_MS = 80;
@@ -33,12 +32,7 @@ effect(() => {
   return () => clearTimeout(timer);
 });
 
-function bySectionIndex(answer: Predictions | null): (Prediction | undefined)[] {
-  const byId = new Map(answer?.items.map((item) => [item.section_id, item]));
-  return network.value.sections.map((section) => byId.get(section.section_id));
-}
-
-export const presentPredictions = computed(() => bySectionIndex(predictions.value));
+/** By section index. */
 export const shownPredictions = computed(() =>
   past.value ? bySectionIndex(past.value) : presentPredictions.value,
 );

@@ -9,25 +9,19 @@ import { IconButton } from "../widgets/controls";
 import { Place } from "../widgets/Place";
 import { cleanSurface } from "../widgets/paint";
 import { paintLabels } from "./labels";
-import { geographicLayout, project } from "./layout";
+import { geographicLayout, type Layout } from "./layout";
 import { along, lengthOf, type Point } from "./lines";
+import { type Pin, placePins } from "./pins";
 import { type Look, paintRoads } from "./roads";
 import { Screen, type Spot } from "./screen";
 import { stripLayout } from "./strips";
 import { useViewport } from "./useViewport";
 
-/** Something that stands on the map: beside a spot of the network, or else at coordinates. */
-export interface Pin {
-  key: string;
-  spot?: Spot;
-  lon?: number | null;
-  lat?: number | null;
-  content: ComponentChildren;
-}
-
 interface MapProps {
   looks: Look[];
   describe: (index: number) => ComponentChildren;
+  /** In place of the network's own. */
+  layout?: Layout;
   pins?: Pin[];
   chosen?: number;
   onClick?: (spot: Spot | undefined) => void;
@@ -35,10 +29,9 @@ interface MapProps {
   children?: ComponentChildren;
 }
 
-const MOST_PINS = 150;
 const LEGIBLE_PX = 14;
 
-const layout = computed(() =>
+const networkLayout = computed(() =>
   network.value.mappable && mapForm.value === "map"
     ? geographicLayout(network.value)
     : stripLayout(network.value),
@@ -46,9 +39,10 @@ const layout = computed(() =>
 
 /** The network as a map, or as strips, with each section drawn in its own look. */
 export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps) {
+  const layout = props.layout ?? networkLayout.value;
   const canvas = useRef<HTMLCanvasElement>(null);
   const [hover, setHover] = useState<{ index: number; at: Point } | null>(null);
-  const { ref, viewport, steer } = useViewport(layout.value, {
+  const { ref, viewport, steer } = useViewport(layout, {
     onClick: (point) => props.onClick?.(screen?.spotAt(point)),
     onMenu(point) {
       const spot = screen?.spotAt(point);
@@ -60,9 +54,10 @@ export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps
     },
   });
   const screen: Screen | null = useMemo(
-    () => viewport && new Screen(layout.value, viewport),
-    [layout.value, viewport],
+    () => viewport && new Screen(layout, viewport),
+    [layout, viewport],
   );
+  useEffect(() => setHover(null), [screen]);
   const placed = screen ? placePins(pins, screen) : [];
   const pinPoints = placed.map((pin) => pin.at);
 
@@ -74,7 +69,7 @@ export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps
   }, [screen, looks, chosen, theme.value, pinPoints.join()]);
 
   useEffect(() => {
-    const line = layout.value.lines[chosen];
+    const line = layout.lines[chosen];
     if (!screen || !line?.length) return;
     const { at } = along(line, 0.5);
     const closer = Math.log2(LEGIBLE_PX / (lengthOf(line) * screen.viewport.scale));
@@ -83,7 +78,7 @@ export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps
   }, [chosen, screen === null]);
 
   const hovered: Section | undefined = hover ? network.value.sections[hover.index] : undefined;
-  const attribution = layout.value.geographic && site.value?.background_map?.attribution;
+  const attribution = layout.geographic && site.value?.background_map?.attribution;
   return (
     <div class="map" data-over-road={hover !== null}>
       <div ref={ref} class="ground" role="application" aria-label="Map. Arrow keys move it." />
@@ -125,18 +120,4 @@ function FormSwitch() {
       }}
     />
   );
-}
-
-function placePins(pins: Pin[], screen: Screen) {
-  const where = ({ spot, lon, lat }: Pin) => {
-    if (spot) return screen.beside(spot, screen.lineWidth / 2 + 15);
-    const placeable = screen.layout.geographic && lon != null && lat != null;
-    return placeable ? screen.point(project(lon, lat)) : undefined;
-  };
-  return pins
-    .flatMap((pin) => {
-      const at = where(pin);
-      return at && screen.shows(at) ? [{ ...pin, at }] : [];
-    })
-    .slice(0, MOST_PINS);
 }

@@ -55,7 +55,8 @@ export function paintLabels(pen: CanvasRenderingContext2D, screen: Screen, pins:
       (place) => label.kind === "side" || (fits(place) && room.isFree(place, width, HEIGHT_PX - 4)),
     );
     if (!centre) continue;
-    room.take(centre, width + 4, HEIGHT_PX);
+    const airy = isPlace && screen.layout.geographic;
+    room.take(centre, width + (airy ? 16 : 4), HEIGHT_PX + (airy ? 18 : 0));
     written.push({ text, at });
     paintLabel(pen, label, text, centre, width);
   }

@@ -28,13 +28,18 @@ export function project(lon: number, lat: number): Point {
   return [x, y];
 }
 
-export function corners(points: Point[]): [Point, Point] {
+function corners(points: Point[]): [Point, Point] {
   const [left, top] = points.reduce((a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1])]);
   const [right, bottom] = points.reduce((a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])]);
   return [
     [left, top],
     [right, bottom],
   ];
+}
+
+/** No roads, only room for these points. */
+export function bareLayout(points: Point[]): Layout {
+  return { lines: [], sides: [], labels: [], home: corners(points), geographic: true };
 }
 
 export function geographicLayout(network: Network): Layout {
@@ -48,13 +53,15 @@ export function geographicLayout(network: Network): Layout {
   const roads = [...Map.groupBy(ways, (way) => way.road).values()];
   const votes = roads.map((road) => drivingSide(road.map((way) => way.sections.map(lineOf))));
   const side = votes.reduce((a, b) => a + b, 0) < 0 ? -1 : 1;
-  const firsts = roads.map((road) => road[0] as Carriageway);
+  const longestFirst = roads.map((road) =>
+    road.toSorted((a, b) => b.sections.length - a.sections.length),
+  );
   return {
     lines,
     sides: lines.map(() => side),
     labels: [
-      ...firsts.flatMap((way) => shields(way, lineOf)),
-      ...firsts.flatMap((way) => placeNames(way, lineOf)),
+      ...longestFirst.flatMap((road) => shields(road[0] as Carriageway, lineOf)),
+      ...longestFirst.flat().flatMap((way) => placeNames(way, lineOf)),
     ],
     home: corners(lines.flat()),
     geographic: true,

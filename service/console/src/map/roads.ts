@@ -12,6 +12,8 @@ export interface Look {
 }
 
 const ARROW_FROM_PX = 34;
+/** Joints any closer would make a solid line look dashed, which means something else. */
+const JOINT_FROM_PX = 26;
 const JOINTS_UP_TO = 1500;
 
 export function paintRoads(
@@ -64,7 +66,7 @@ export function paintRoads(
   const solid = groups.filter(({ look }) => look.pattern === "solid").flatMap((it) => it.lines);
   const long = solid.filter((line) => lengthOf(line) > ARROW_FROM_PX);
   const joints = solid
-    .filter((line) => lengthOf(line) > 9)
+    .filter((line) => lengthOf(line) > JOINT_FROM_PX)
     .map((line) => across(line, 1, width, 0));
   stroke(joints, "map", 1.5);
   pen.globalAlpha = 0.75;

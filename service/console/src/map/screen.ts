@@ -30,7 +30,7 @@ export class Screen {
     const sampleStep = Math.ceil(layout.lines.length / 100);
     const lengths = layout.lines.filter((_, i) => i % sampleStep === 0).map(lengthOf);
     const typicalPx = viewport.scale * (lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 0);
-    const least = layout.geographic ? 2 : 8;
+    const least = !layout.geographic ? 8 : layout.lines.length > 1000 ? 2 : 4.5;
     this.lineWidth = Math.min(Math.max(1.05 * Math.sqrt(typicalPx), least), 11);
 
     layout.lines.forEach((line, index) => {

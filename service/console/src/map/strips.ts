@@ -1,7 +1,7 @@
 /** The layout of a network with no geometry: one straight strip for each road. */
 import type { Section } from "../api/site";
 import { posts, units } from "../format/places";
-import type { Carriageway, Network } from "../state/network";
+import type { Network } from "../state/network";
 import { roundStep } from "../widgets/paint";
 import { type Label, type Layout, placeNames } from "./layout";
 import type { Line, Point } from "./lines";
@@ -43,7 +43,10 @@ export function stripLayout(network: Network): Layout {
     for (let post = Math.ceil(low / stepKm) * stepKm; post <= high; post += stepKm) {
       labels.push({ at: place(post), heading: [1, 0], text: posts(post), kind: "place" });
     }
-    const above = placeNames(ways[0] as Carriageway, lineOf);
+    const above = placeNames(
+      ways.reduce((a, b) => (b.sections.length > a.sections.length ? b : a)),
+      lineOf,
+    );
     labels.push(...above.map((label): Label => ({ ...label, heading: [-1, 0] })));
   });
 

@@ -13,7 +13,7 @@ export interface Pointer {
   onHover: (point: Point | undefined) => void;
 }
 
-const MARGINS = { paddingTopLeft: L.point(64, 70), paddingBottomRight: L.point(64, 76) };
+const MARGINS = { paddingTopLeft: L.point(64, 70), paddingBottomRight: L.point(80, 76) };
 
 function place([x, y]: Point): L.LatLng {
   return L.CRS.EPSG3857.pointToLatLng(L.point(x, y), 0);

@@ -5,7 +5,7 @@ import type { BlackSpot, BlackSpots } from "../api/safety";
 import { useAllPages } from "../api/useGet";
 import { percent, twoDigits, whole } from "../format/numbers";
 import { dateTime } from "../format/times";
-import type { Pin } from "../map/NetworkMap";
+import type { Pin } from "../map/pins";
 import { network } from "../state/session";
 import { Card } from "../widgets/Card";
 import { Select } from "../widgets/controls";
@@ -15,6 +15,7 @@ import { type Column, Table } from "../widgets/Table";
 import { ShadedMap } from "./ShadedMap";
 
 const PINNED = 10;
+const PINNED_WITHOUT_ROADS = 50;
 const COSTS = [
   ["", "The site's costs"],
   ["oecd", "OECD costs"],
@@ -29,11 +30,13 @@ export function BlackSpotsPage() {
     () => new Map(ranking?.items.map((spot) => [spot.site_id, spot.expected_cost])),
     [ranking],
   );
-  const pins = ranking?.items.slice(0, PINNED).map((spot): Pin => {
-    const index = network.value.index(spot.site_id);
-    const place = index < 0 ? { lat: spot.lat, lon: spot.lon } : { spot: { index, share: 0.5 } };
-    return { key: spot.site_id, content: <span>{spot.rank}</span>, ...place };
-  });
+  const pins = ranking?.items
+    .slice(0, network.value.sections.length > 0 ? PINNED : PINNED_WITHOUT_ROADS)
+    .map((spot): Pin => {
+      const index = network.value.index(spot.site_id);
+      const place = index < 0 ? { lat: spot.lat, lon: spot.lon } : { spot: { index, share: 0.5 } };
+      return { key: spot.site_id, content: <span>{spot.rank}</span>, ...place };
+    });
   return (
     <div class="page even">
       <Card

@@ -1,14 +1,21 @@
 import { useState } from "preact/hooks";
 import type { ForecastRow, Told, WeekHour } from "../api/forecasts";
 import { amount, short, UNKNOWN, whole } from "../format/numbers";
-import { DAY_S, dayMonth, epoch, localDate, monthYear } from "../format/times";
-import { now } from "../state/clock";
+import { dayMonth, epoch, localDate, monthYear } from "../format/times";
 import { Card } from "../widgets/Card";
 import { Chart } from "../widgets/Chart";
 import { Segmented } from "../widgets/controls";
 import { Loaded } from "../widgets/Loaded";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import { Notes, PeriodChoice, period, periodName, RoadAndType, useTold } from "./filters";
+import {
+  fromLogEnd,
+  Notes,
+  PeriodChoice,
+  period,
+  periodName,
+  RoadAndType,
+  useTold,
+} from "./filters";
 import { WeekHeatMap } from "./WeekHeatMap";
 
 const SIDES = [
@@ -20,6 +27,15 @@ const DAYS_BACK_AND_AHEAD = { day: [42, 21], week: [182, 91], month: [456, 270] 
 /** A period that the log covers only in part would look like a quiet one. */
 function happened({ observed, covered }: ForecastRow): number | null {
   return (covered ?? 0) > 0.99 ? (observed ?? null) : null;
+}
+
+function sinceTheLogBegan(rows: ForecastRow[]): ForecastRow[] {
+  return rows.slice(
+    Math.max(
+      rows.findIndex((row) => row.observed != null),
+      0,
+    ),
+  );
 }
 
 function happenedText(row: ForecastRow) {
@@ -45,21 +61,20 @@ const COLUMNS: Column<ForecastRow>[] = [
 export function ForecastPage() {
   const [back, ahead] = DAYS_BACK_AND_AHEAD[period.value];
   const forecast = useTold<Told<ForecastRow>>("/forecasts", {
-    from: localDate(now.peek() - back * DAY_S),
-    to: localDate(now.peek() + ahead * DAY_S),
+    from: fromLogEnd(-back),
+    to: fromLogEnd(ahead),
     by: period.value,
     observed: true,
     logged_only: true,
   });
   const week = useTold<Told<WeekHour>>("/forecasts/week");
+  const rows = sinceTheLogBegan(forecast.data?.items ?? []);
   const [side, setSide] = useState("coming");
-  const listed = (rows: ForecastRow[]) => {
-    const running = Math.max(
-      rows.findLastIndex((row) => epoch(row.start) <= now.peek()),
-      0,
-    );
-    return side === "coming" ? rows.slice(running) : rows.slice(0, running).reverse();
-  };
+  const running = Math.max(
+    rows.findLastIndex((row) => localDate(row.start) <= fromLogEnd(0)),
+    0,
+  );
+  const listed = side === "coming" ? rows.slice(running) : rows.slice(0, running).reverse();
   const tools = (
     <>
       <PeriodChoice />
@@ -69,7 +84,7 @@ export function ForecastPage() {
   return (
     <div class="page">
       <Card title="Forecast, and what happened" about={`Incidents a ${period.value}`} tools={tools}>
-        <Loaded answer={forecast}>{({ items }) => <ForecastChart rows={items} />}</Loaded>
+        <Loaded answer={forecast}>{() => <ForecastChart rows={rows} />}</Loaded>
       </Card>
       <Card
         title={`By ${period.value}`}
@@ -77,14 +92,14 @@ export function ForecastPage() {
         tools={
           <>
             <Segmented label="Side" value={side} options={SIDES} onChange={setSide} />
-            <DownloadButton name="forecast" rows={forecast.data?.items} />
+            <DownloadButton name="forecast" rows={rows} />
           </>
         }
       >
         <Loaded answer={forecast}>
-          {({ items, notes }) => (
+          {({ notes }) => (
             <>
-              <Table label="Forecast" rows={listed(items)} columns={COLUMNS} empty="None." />
+              <Table label="Forecast" rows={listed} columns={COLUMNS} empty="None." />
               <Notes notes={notes} />
             </>
           )}

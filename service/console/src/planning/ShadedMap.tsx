@@ -1,6 +1,8 @@
 import { useMemo } from "preact/hooks";
 import { GRADES } from "../live/looks";
-import { NetworkMap, type Pin } from "../map/NetworkMap";
+import { bareLayout, project } from "../map/layout";
+import { NetworkMap } from "../map/NetworkMap";
+import type { Pin } from "../map/pins";
 import type { Look } from "../map/roads";
 import { network } from "../state/session";
 import { countScale, shade } from "../widgets/paint";
@@ -15,7 +17,7 @@ interface ShadedMapProps {
 }
 
 /** The network, shaded by one number for each section. */
-export function ShadedMap({ title, values, describe, pins }: ShadedMapProps) {
+export function ShadedMap({ title, values, describe, pins = [] }: ShadedMapProps) {
   const { sections } = network.value;
   const { scale, looks } = useMemo(() => {
     const scale = countScale([...values.values()]);
@@ -31,14 +33,20 @@ export function ShadedMap({ title, values, describe, pins }: ShadedMapProps) {
     });
     return { scale, looks };
   }, [values, sections]);
-  if (sections.length === 0) return <p class="note">The site has no sections to draw.</p>;
+  const bare = useMemo(() => {
+    const points = pins.flatMap(({ lon, lat }) =>
+      lon != null && lat != null ? [project(lon, lat)] : [],
+    );
+    return sections.length === 0 && points.length > 0 ? bareLayout(points) : undefined;
+  }, [values, sections]);
+  if (sections.length === 0 && !bare) return <p class="note">The site has no sections to draw.</p>;
   const tip = (index: number) => {
     const value = values.get(sections[index]?.section_id ?? "");
     return <span>{value === undefined ? "No figure" : describe(value)}</span>;
   };
   return (
-    <NetworkMap looks={looks} describe={tip} pins={pins}>
-      {values.size > 0 && (
+    <NetworkMap looks={looks} describe={tip} pins={pins} layout={bare}>
+      {values.size > 0 && !bare && (
         <div class="legend">
           <ScaleLegend title={title} scale={scale} />
         </div>

@@ -1,15 +1,14 @@
 import { useState } from "preact/hooks";
 import type { JudgedDay, JudgedDays } from "../api/forecasts";
 import { amount, oneIn, short, whole } from "../format/numbers";
-import { DAY_S, dayMonth, epoch, fullDate, localDate } from "../format/times";
+import { dayMonth, epoch, fullDate } from "../format/times";
 import { words } from "../format/words";
-import { now } from "../state/clock";
 import { Card } from "../widgets/Card";
 import { Chart } from "../widgets/Chart";
 import { Segmented } from "../widgets/controls";
 import { Loaded } from "../widgets/Loaded";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import { Notes, RoadAndType, useTold } from "./filters";
+import { fromLogEnd, Notes, RoadAndType, useTold } from "./filters";
 
 const SPANS = [30, 90, 365].map((days) => [days, `${days} days`] as const);
 const REASONS: Record<string, string> = {
@@ -38,7 +37,7 @@ function columns(size: string | null): Column<JudgedDay>[] {
 
 export function UnusualDaysPage() {
   const [days, setDays] = useState(90);
-  const from = localDate(now.peek() - days * DAY_S);
+  const from = fromLogEnd(-days);
   const answer = useTold<JudgedDays>("/forecasts/unusual-days", { from, all: true });
   const unusual = answer.data?.items.filter((day) => day.unusual).reverse() ?? [];
   const tools = (

@@ -4,8 +4,17 @@ import { useEffect } from "preact/hooks";
 import type { Query } from "../api/client";
 import type { Period, Told } from "../api/forecasts";
 import { type Answer, useGet } from "../api/useGet";
-import { dayMonth, fullDate, type Moment, monthYear } from "../format/times";
+import {
+  DAY_S,
+  dayMonth,
+  epoch,
+  fullDate,
+  localDate,
+  type Moment,
+  monthYear,
+} from "../format/times";
 import { words } from "../format/words";
+import { now } from "../state/clock";
 import { revision } from "../state/live";
 import { network } from "../state/session";
 import { Segmented, Select } from "../widgets/controls";
@@ -14,6 +23,12 @@ export const period = signal<Period>("week");
 const road = signal("");
 const type = signal("");
 const knownTypes = signal<string[]>([]);
+const logEnd = signal<number | null>(null);
+
+/** The date that lies `days` from the end of the log, which for a log that is kept up is today. */
+export function fromLogEnd(days: number): string {
+  return localDate((logEnd.value ?? now.peek()) + days * DAY_S);
+}
 
 const PERIODS = (["day", "week", "month"] as const).map((it) => [it, words(it)] as const);
 
@@ -24,10 +39,12 @@ export function periodName(start: Moment): string {
 
 /** A long-term answer for the chosen road and type. It is asked again until there is a fit. */
 export function useTold<T extends Told<unknown>>(path: string, query: Query = {}): Answer<T> {
-  const retry = knownTypes.value.length === 0 && revision.value;
+  const retry = logEnd.value === null && revision.value;
   const answer = useGet<T>(path, { ...query, road: road.value, type: type.value }, retry);
   useEffect(() => {
-    if (answer.data) knownTypes.value = answer.data.types;
+    if (!answer.data) return;
+    knownTypes.value = answer.data.types;
+    logEnd.value = epoch(answer.data.fitted_until);
   }, [answer.data]);
   return answer;
 }

@@ -16,7 +16,9 @@ export function LastHour({ path }: { path: string }) {
   const history = useGet<Items<HistoryPoint>>(`${path}/history`, span, revision.value);
   return (
     <Part title={pastTime.value === null ? "The last hour" : `The hour to ${clockTime(end)}`}>
-      <Loaded answer={history}>{({ items }) => <Traces points={items} />}</Loaded>
+      <Loaded answer={history} sliding>
+        {({ items }) => <Traces points={items} />}
+      </Loaded>
     </Part>
   );
 }

@@ -6,7 +6,7 @@ import { counted } from "../format/numbers";
 import { posts, sectionName } from "../format/places";
 import { clockTime } from "../format/times";
 import { pastTime, shownPredictions } from "../live/moment";
-import { current, predictions, revision } from "../state/live";
+import { current, revision } from "../state/live";
 import { chooseSection } from "../state/route";
 import { network } from "../state/session";
 import { IconButton } from "../widgets/controls";
@@ -20,7 +20,8 @@ export function SectionPanel({ section }: { section: Section }) {
   const id = section.section_id;
   const path = `/sections/${encodeURIComponent(id)}`;
   const isNow = pastTime.value === null;
-  const explainable = isNow && predictions.value !== null && current.value;
+  const prediction = shownPredictions.value[network.value.index(id)];
+  const explainable = isNow && prediction !== undefined && current.value;
   const answer = useGet<Explained>(explainable ? `${path}/prediction` : null, {}, revision.value);
   const about = [posts(section.start_km, section.end_km), id];
   if (section.lanes) about.splice(1, 0, counted(section.lanes, "lane"));
@@ -38,10 +39,7 @@ export function SectionPanel({ section }: { section: Section }) {
         </div>
         <IconButton icon={X} label="Close the panel" onClick={() => chooseSection(null)} />
       </header>
-      <Headline
-        prediction={answer.data ?? shownPredictions.value[network.value.index(id)]}
-        explained={answer.data}
-      />
+      <Headline prediction={answer.data ?? prediction} explained={answer.data} />
       {pastTime.value !== null && (
         <p class="part warning">
           As predicted at {clockTime(pastTime.value)}. Reasons are for now only.

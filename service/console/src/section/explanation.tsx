@@ -1,7 +1,7 @@
 /** The parts of a section's panel that tell its risk and explain it. */
 import type { Explained, Prediction, Reason } from "../api/predictions";
 import { multiple, oneIn, percent, rounded, whole } from "../format/numbers";
-import { reasonWords, words } from "../format/words";
+import { withoutFactor, words } from "../format/words";
 import { GRADES, gradeOf } from "../live/looks";
 import { GradeKey } from "../live/Odds";
 import { Part } from "./Part";
@@ -64,7 +64,7 @@ export function Reasons({ reasons }: { reasons: Reason[] }) {
       <ul class="measured">
         {shown.map(({ variable, text, factor }) => (
           <li key={variable}>
-            <span>{reasonWords(text)}</span>
+            <span>{words(withoutFactor(text))}</span>
             <span class="axis">
               <i
                 class={factor > 1 ? "bar up" : "bar down"}

@@ -1,6 +1,9 @@
 /** The alarms that this console knows of: all that are open, and the latest that ended. */
 import { computed, signal } from "@preact/signals";
 import type { Alarm, AlarmState } from "../api/alarms";
+import type { Prediction } from "../api/predictions";
+import { presentPredictions } from "./predictions";
+import { network } from "./session";
 
 const ENDED_KEPT = 30;
 const URGENCY: AlarmState[][] = [["active"], ["acknowledged", "confirmed"], ["shelved"]];
@@ -11,12 +14,21 @@ function urgency(alarm: Alarm): number {
   return URGENCY.findIndex((states) => states.includes(alarm.state));
 }
 
-/** A fault of the service comes before any risk, since it puts every other alarm in doubt. */
-function worstFirst(a: Alarm, b: Alarm): number {
-  return urgency(a) - urgency(b) || (b.probability ?? 1) - (a.probability ?? 1) || a.id - b.id;
+/** The risk on an alarm's worst section now; with no fresh traffic, the risk that raised it. */
+export function presentRisk(alarm: Alarm): Alarm | Prediction {
+  const live = alarm.section_ids
+    .map((id) => presentPredictions.value[network.value.index(id)])
+    .filter((prediction) => prediction?.status === "live");
+  return live.sort((a, b) => (b?.probability ?? 0) - (a?.probability ?? 0))[0] ?? alarm;
 }
 
-export function isOpen(alarm: Alarm): boolean {
+/** A fault of the service comes before any risk, since it puts every other alarm in doubt. */
+function worstFirst(a: Alarm, b: Alarm): number {
+  const risk = (alarm: Alarm) => presentRisk(alarm).probability ?? 1;
+  return urgency(a) - urgency(b) || risk(b) - risk(a) || a.id - b.id;
+}
+
+function isOpen(alarm: Alarm): boolean {
   return urgency(alarm) >= 0;
 }
 

@@ -5,6 +5,7 @@ import { site } from "./session";
 /** A list that is fetched again at every revision, for as long as something on screen shows it. */
 export function following<T>(fetchList: () => Promise<T[]>): ReadonlySignal<T[]> {
   let stop: (() => void) | undefined;
+  let answered = 0;
   const list = signal<T[]>([], {
     watched() {
       stop = effect(() => {
@@ -13,7 +14,9 @@ export function following<T>(fetchList: () => Promise<T[]>): ReadonlySignal<T[]>
         // A failure leaves the old list standing: the banner tells of a service that is away.
         fetchList().then(
           (items) => {
-            if (asked === revision.peek()) list.value = items;
+            if (asked < answered) return;
+            answered = asked;
+            list.value = items;
           },
           () => undefined,
         );

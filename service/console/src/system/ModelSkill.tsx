@@ -1,13 +1,14 @@
 /** One model's skill beside the baseline, and its calibration. */
+
+import { useState } from "preact/hooks";
 import type { Estimate, Evaluation, ModelDetail, Skill } from "../api/models";
-import type { Answer } from "../api/useGet";
+import { useGet } from "../api/useGet";
 import { counted, hundredths, percent } from "../format/numbers";
+import { revision } from "../state/live";
 import { Card } from "../widgets/Card";
 import { Loaded } from "../widgets/Loaded";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
 import { Calibration } from "./Calibration";
-
-const UNTESTED = "Not tested yet. The service tests a model soon after it goes live.";
 
 const SCORES: { score: keyof Skill; title: string; show: typeof percent }[] = [
   { score: "bits", title: "Bits gained per incident", show: hundredths },
@@ -47,31 +48,54 @@ const COLUMNS: Column<ReturnType<typeof scoreRows>[0]>[] = [
   },
 ];
 
-export function SkillCard({ answer }: { answer: Answer<ModelDetail> }) {
-  const skill = answer.data?.skill;
+/** A model's stored test; or, for one that has none, a test made now at the user's wish. */
+export function ModelSkill({ version }: { version: number }) {
+  const detail = useGet<ModelDetail>(`/models/${version}`, {}, revision.value);
+  const [wished, setWished] = useState(false);
+  const fresh = useGet<Evaluation>(wished ? "/evaluation" : null, { version });
+  const stored = detail.data?.skill;
+  const skill = stored ?? fresh.data;
   const rows = skill ? scoreRows(skill) : [];
   const saved = rows.map(({ score, model, baseline }) => ({ score, model, baseline }));
+  const tested = (data: Evaluation) =>
+    `${stored ? "Of a twin of it, on" : "On"} ${counted(data.days, "day")} and ${counted(data.incidents, "incident")} that it had never seen; with 95 % intervals`;
+  const untested = wished ? (
+    <Loaded answer={fresh}>{() => null}</Loaded>
+  ) : (
+    <p class="spread">
+      This model has not been tested yet.
+      <button type="button" onClick={() => setWished(true)}>
+        Test it on the days since its fit
+      </button>
+    </p>
+  );
   return (
-    <Card
-      title={`Skill of model ${answer.data?.version ?? ""}`}
-      about={
-        skill &&
-        `Of a twin fitted without the last ${counted(skill.days, "day")}, on their ${counted(skill.incidents, "incident")}; with 95 % intervals`
-      }
-      class="tall flowing"
-      tools={<DownloadButton name="skill" rows={saved} />}
-    >
-      <Loaded answer={answer}>
-        {(model) => (
-          <>
-            <Table label="Skill" rows={rows} columns={COLUMNS} empty={UNTESTED} />
-            <Sentences title="Findings" texts={[model.verdict, ...(skill?.findings ?? [])]} />
-            <Sentences title="Alarm threshold" texts={[model.threshold]} />
-            <Sentences title="Notes of the fit" texts={model.notes.map((note) => note.text)} />
-          </>
-        )}
-      </Loaded>
-    </Card>
+    <>
+      <Card
+        title={`Skill of model ${version}`}
+        about={skill && tested(skill)}
+        class="tall flowing"
+        tools={<DownloadButton name="skill" rows={saved} />}
+      >
+        <Loaded answer={detail}>
+          {({ verdict, threshold, notes }) => (
+            <>
+              {skill ? <Table label="Skill" rows={rows} columns={COLUMNS} empty="" /> : untested}
+              <Sentences title="Findings" texts={[verdict, ...(skill?.findings ?? [])]} />
+              <Sentences title="Alarm threshold" texts={[threshold]} />
+              <Sentences title="Notes of the fit" texts={notes.map((note) => note.text)} />
+            </>
+          )}
+        </Loaded>
+      </Card>
+      <Card
+        title="Calibration"
+        about="Each point is a band of risk. On the dashed line, incidents came as often as predicted."
+        tools={<DownloadButton name="calibration" rows={skill?.calibration} />}
+      >
+        {skill ? <Calibration bands={skill.calibration} /> : <p class="note">Not tested yet.</p>}
+      </Card>
+    </>
   );
 }
 
@@ -82,21 +106,5 @@ function Sentences({ title, texts }: { title: string; texts: (string | null)[] }
       <h3>{title}</h3>
       <ul>{texts.map((text) => text && <li key={text}>{text}</li>)}</ul>
     </div>
-  );
-}
-
-export function CalibrationCard({ answer }: { answer: Answer<ModelDetail> }) {
-  return (
-    <Card
-      title="Calibration"
-      about="Each point is a band of risk. On the dashed line, incidents came as often as predicted."
-      tools={<DownloadButton name="calibration" rows={answer.data?.skill?.calibration} />}
-    >
-      <Loaded answer={answer}>
-        {({ skill }) =>
-          skill ? <Calibration bands={skill.calibration} /> : <p class="note">{UNTESTED}</p>
-        }
-      </Loaded>
-    </Card>
   );
 }

@@ -1,7 +1,7 @@
 import { RefreshCw, Undo2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { type Page, send } from "../api/client";
-import type { LiveScores, ModelDetail, ModelSummary, Refit } from "../api/models";
+import type { LiveScores, ModelSummary, Refit } from "../api/models";
 import { useAllPages, useGet } from "../api/useGet";
 import { counted, hundredths, whole } from "../format/numbers";
 import { clockTime, dateTime, dayMonth } from "../format/times";
@@ -13,7 +13,7 @@ import { Card } from "../widgets/Card";
 import { Dialog, Form } from "../widgets/Dialog";
 import { Loaded } from "../widgets/Loaded";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import { CalibrationCard, Estimated, SkillCard } from "./ModelSkill";
+import { Estimated, ModelSkill } from "./ModelSkill";
 
 interface Change {
   title: string;
@@ -43,7 +43,6 @@ export function ModelsPage() {
   const [change, propose] = useState<Change | null>(null);
   const items = models.data?.items ?? [];
   const version = picked ?? (items.find((model) => model.active) ?? items[0])?.version;
-  const detail = useGet<ModelDetail>(version ? `/models/${version}` : null, {}, revision.value);
 
   const columns: Column<ModelSummary>[] = [
     {
@@ -106,8 +105,7 @@ export function ModelsPage() {
         </Loaded>
         {models.data && (version ? <LiveScore /> : <NextSteps />)}
       </Card>
-      {version && <SkillCard answer={detail} />}
-      {version && <CalibrationCard answer={detail} />}
+      {version && <ModelSkill key={version} version={version} />}
       {change && <ChangeDialog change={change} onClose={() => propose(null)} />}
     </div>
   );
