@@ -20,8 +20,21 @@ _HOST = "127.0.0.1"
 def demo(
     port: Port = 8000,
     seed: Annotated[int, typer.Option(min=0, help="Another seed gives other incidents.")] = 0,
+    files: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the simulated data as files, and do not serve."),
+    ] = None,
 ) -> None:
     """Build a simulated motorway network with history, fit it, and serve it live."""
+    if files is None:
+        _serve_demo(port, seed)
+    else:
+        from roadrisk.demo.files import write_files
+
+        say(f"Wrote simulated data to {files}: {', '.join(write_files(files, seed))}")
+
+
+def _serve_demo(port: int, seed: int) -> None:
     from roadrisk.api.serving import listening, serve
     from roadrisk.demo.site import Past, build_site, demo_settings
     from roadrisk.demo.world import World
