@@ -29,7 +29,9 @@ def listen(client, until):
 
 def heard_risk_and_alarm(messages):
     alarms = [json.dumps(message) for message in messages.get("alarm", [])]
-    return messages.keys() & {"snapshot", "predictions"} and any('"kind": "risk"' in text for text in alarms)
+    return messages.keys() & {"snapshot", "predictions"} and any(
+        '"kind": "risk"' in text for text in alarms
+    )
 
 
 def test_a_replay_alarms_on_its_own_clock_and_leaves_the_site_alone(_queue_site, tmp_path):
