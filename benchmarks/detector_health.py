@@ -12,8 +12,8 @@ import polars as pl
 from benchmarks.shared_data import shared
 from roadrisk.batch import Batch
 from roadrisk.conditions.health import HealthState, Judge
-from roadrisk.conditions.health_daily import begin_day
-from roadrisk.conditions.health_overrides import Overrides
+from roadrisk.conditions.health.daily import begin_day
+from roadrisk.conditions.health.overrides import Overrides
 from roadrisk.conditions.readings import Readings, read_readings
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.registry import read_files

@@ -31,7 +31,7 @@ def health(
     output: Output = None,
 ) -> None:
     """How each detector stands, with the cause of its failure and since when."""
-    from roadrisk.conditions.health_report import health_at, last_reading_time, on_section
+    from roadrisk.conditions.health.report import health_at, last_reading_time, on_section
     from roadrisk.times import iso, parse_time
 
     with open_site() as site:
@@ -56,7 +56,7 @@ def faults(
     output: Output = None,
 ) -> None:
     """Every spell for which the rules flagged a detector, in the raw readings still kept."""
-    from roadrisk.conditions.health_report import fault_spells, last_reading_time, on_section
+    from roadrisk.conditions.health.report import fault_spells, last_reading_time, on_section
     from roadrisk.times import parse_range, parse_time
 
     with open_site() as site:
@@ -108,8 +108,8 @@ def poll(
 
 
 def _force(detector_id: str, force: str, reason: str | None, outcome: str) -> None:
-    from roadrisk.conditions.health_overrides import Force, force_detector
-    from roadrisk.conditions.health_report import detector_key
+    from roadrisk.conditions.health.overrides import Force, force_detector
+    from roadrisk.conditions.health.report import detector_key
 
     with open_site() as site:
         key = detector_key(site.network(), detector_id)

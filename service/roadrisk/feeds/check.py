@@ -11,7 +11,7 @@ import polars as pl
 
 from roadrisk.batch import COLUMNS, Batch, native_rows
 from roadrisk.feeds.check_geometry import with_sound_geometry
-from roadrisk.feeds.native_columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED
+from roadrisk.feeds.columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED
 from roadrisk.feeds.sifting import Fault, blanking, refusing, warning
 from roadrisk.kinds import Kind, Surface, Weather
 

@@ -12,7 +12,12 @@ from roadrisk.kinds import Kind
 Row = dict[str, Any]
 
 # Further columns that loading uses, which must have their type even when they are empty.
-_FURTHER = {"bearing": pl.Float64(), "lat": pl.Float64(), "lon": pl.Float64(), "replaces": pl.String()}
+_FURTHER = {
+    "bearing": pl.Float64(),
+    "lat": pl.Float64(),
+    "lon": pl.Float64(),
+    "replaces": pl.String(),
+}
 
 
 class Collector:
@@ -32,7 +37,12 @@ class Collector:
         """All that was gathered since the last batch."""
         native = {"line": pl.Int64(), **COLUMNS[self.kind]}
         further = dict.fromkeys(name for row in self.rows for name in row if name not in native)
-        frame = pl.DataFrame([self._column(name, native.get(name, _FURTHER.get(name))) for name in (*native, *further)])
+        frame = pl.DataFrame(
+            [
+                self._column(name, native.get(name, _FURTHER.get(name)))
+                for name in (*native, *further)
+            ]
+        )
         batch = Batch(
             self.kind,
             native_rows(self.kind, frame),

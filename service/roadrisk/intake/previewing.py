@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from roadrisk.feeds.columns import cell_types
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.native import batches_of
-from roadrisk.feeds.native_columns import cell_types
-from roadrisk.feeds.native_opening import open_native
+from roadrisk.feeds.native.opening import open_native
 from roadrisk.kinds import Kind
 from roadrisk.tables.writing import with_written_times
 

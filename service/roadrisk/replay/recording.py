@@ -11,7 +11,7 @@ from roadrisk.errors import BadInput
 from roadrisk.feeds.check import checked
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.native import batches_of
-from roadrisk.feeds.native_opening import NativeTable, open_native
+from roadrisk.feeds.native.opening import NativeTable, open_native
 from roadrisk.kinds import Kind
 from roadrisk.times import HOUR_S
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from roadrisk.conditions.health_report import Standing, health_at, last_reading_time
+from roadrisk.conditions.health.report import Standing, health_at, last_reading_time
 from roadrisk.site import Site
 from roadrisk.sources.status import NOTICE_PREFIX
 from roadrisk.store.notices import Cause, open_notices, set_notice

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from roadrisk.feeds.native_columns import cell_types
+from roadrisk.feeds.columns import cell_types
 from roadrisk.intake import export
 from roadrisk.kinds import Kind
 from tests.fixtures.sites import lay_road

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from roadrisk.conditions.health_report import health_at
+from roadrisk.conditions.health.report import health_at
 from roadrisk.errors import BadInput
 from tests.fixtures.feeds import utc
 from tests.fixtures.sites import NOON

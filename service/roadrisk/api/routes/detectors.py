@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from roadrisk.api.guard import Actor, Role, require
 from roadrisk.api.shapes import Page, PagingDep, Time, moment
 from roadrisk.api.wiring import SiteDep
-from roadrisk.conditions.health_overrides import Force, force_detector
-from roadrisk.conditions.health_report import Standing, detector_key, health_at, on_section
+from roadrisk.conditions.health.overrides import Force, force_detector
+from roadrisk.conditions.health.report import Standing, detector_key, health_at, on_section
 from roadrisk.settings.health import Fault
 from roadrisk.site import Site
 from roadrisk.times import iso

@@ -11,9 +11,9 @@ from roadrisk.api.guard import require
 from roadrisk.api.shapes import RawBody
 from roadrisk.api.wiring import SiteDep
 from roadrisk.errors import BadInput
+from roadrisk.feeds.columns import REQUIRED, cell_types
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.native import read_rows
-from roadrisk.feeds.native_columns import REQUIRED, cell_types
 from roadrisk.intake.load import load
 from roadrisk.intake.summary import Notes
 from roadrisk.kinds import Kind

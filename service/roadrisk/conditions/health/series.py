@@ -6,7 +6,7 @@ day judged at once and a day judged cycle by cycle agree exactly.
 
 import numpy as np
 
-from roadrisk.conditions.health_state import HealthState
+from roadrisk.conditions.health.state import HealthState
 from roadrisk.conditions.readings import Readings
 from roadrisk_models.arrays import Bools, Floats, Ints
 

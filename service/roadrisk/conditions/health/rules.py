@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from roadrisk.conditions.health_daily import tally_day
-from roadrisk.conditions.health_queues import in_queue
-from roadrisk.conditions.health_series import Series
+from roadrisk.conditions.health.daily import tally_day
+from roadrisk.conditions.health.queues import in_queue
+from roadrisk.conditions.health.series import Series
 from roadrisk.network.network import WHOLE_CARRIAGEWAY, Network
 from roadrisk.settings.health import Fault, HealthSettings
 from roadrisk.times import CYCLE_S, HOUR_S

@@ -6,10 +6,10 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from roadrisk.errors import BadInput
+from roadrisk.feeds.columns import REQUIRED, cell_types
 from roadrisk.feeds.format import ReadOptions
-from roadrisk.feeds.mapping import Mapping, find_mapping, mapping_files, read_mapping
-from roadrisk.feeds.mapping_rows import mapped_table
-from roadrisk.feeds.native_columns import REQUIRED, cell_types
+from roadrisk.feeds.native.mapped import mapped_table
+from roadrisk.feeds.native.mapping import Mapping, find_mapping, mapping_files, read_mapping
 from roadrisk.kinds import Kind
 from roadrisk.tables.cells import as_text
 from roadrisk.tables.headers import bare, require_columns

@@ -8,8 +8,8 @@ import pytest
 
 from benchmarks.detector_health import native, pems_raw
 from roadrisk.api.guard import Role
-from roadrisk.conditions.health_overrides import Force, force_detector
-from roadrisk.conditions.health_report import fault_spells, health_at
+from roadrisk.conditions.health.overrides import Force, force_detector
+from roadrisk.conditions.health.report import fault_spells, health_at
 from roadrisk.conditions.history import scene_at
 from roadrisk.conditions.readings import mark_all_pending
 from roadrisk.conditions.settle import settle

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from roadrisk.batch import COLUMNS, TIME
 from roadrisk.errors import NotFound
-from roadrisk.feeds.native_columns import cell_types
+from roadrisk.feeds.columns import cell_types
 from roadrisk.kinds import Kind
 from roadrisk.settings.reading import read_toml, suggestion, validated
 from roadrisk.settings.site import SiteSettings

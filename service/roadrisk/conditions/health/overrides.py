@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import sqlalchemy as sa
 
-from roadrisk.conditions.health_series import time_keys
+from roadrisk.conditions.health.series import time_keys
 from roadrisk.conditions.readings import READINGS_LOCK
 from roadrisk.kinds import Coded
 from roadrisk.site import Site

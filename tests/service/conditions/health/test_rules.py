@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadrisk.conditions.health import HealthState, Judge
-from roadrisk.conditions.health_overrides import Overrides
+from roadrisk.conditions.health.overrides import Overrides
 from roadrisk.conditions.readings import Readings
 from roadrisk.network.network import Network
 from roadrisk.settings.health import Fault, HealthSettings

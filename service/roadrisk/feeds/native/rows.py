@@ -1,4 +1,4 @@
-"""The native format: tables of the six kinds, from files and from the bodies of requests."""
+"""Native tables as batches, from files and from the bodies of requests."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,10 +9,10 @@ import polars as pl
 
 from roadrisk.batch import Batch, Problem, native_rows
 from roadrisk.errors import BadInput
+from roadrisk.feeds.columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED, cell_types
 from roadrisk.feeds.format import ReadOptions
-from roadrisk.feeds.mapping_rows import in_native_units, made_up_ids
-from roadrisk.feeds.native_columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED, cell_types
-from roadrisk.feeds.native_opening import NativeTable, as_native, open_native, wanted_columns
+from roadrisk.feeds.native.mapped import in_native_units, made_up_ids
+from roadrisk.feeds.native.opening import NativeTable, as_native, open_native, wanted_columns
 from roadrisk.kinds import Kind
 from roadrisk.tables.cells import CellType
 from roadrisk.tables.records import open_records

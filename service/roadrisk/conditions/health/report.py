@@ -9,8 +9,8 @@ import sqlalchemy as sa
 
 from roadrisk.conditions.checkpoints import latest_checkpoint
 from roadrisk.conditions.health import Judge
-from roadrisk.conditions.health_overrides import Force
-from roadrisk.conditions.health_state import NEVER, HealthState
+from roadrisk.conditions.health.overrides import Force
+from roadrisk.conditions.health.state import NEVER, HealthState
 from roadrisk.conditions.readings import Readings, read_readings
 from roadrisk.conditions.settle import first_arrival, piece_length_s
 from roadrisk.errors import NotFound

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from roadrisk.feeds.mapping import FACTORS, ColumnRule, Mapping, Unit
-from roadrisk.feeds.native_columns import DEFAULT_INTERVAL_S, cell_types
+from roadrisk.feeds.columns import DEFAULT_INTERVAL_S, cell_types
+from roadrisk.feeds.native.mapping import FACTORS, ColumnRule, Mapping, Unit
 from roadrisk.tables.cells import CellType, as_text
 from roadrisk.tables.table import FAULT, LINE, Table
 

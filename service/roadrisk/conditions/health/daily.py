@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from roadrisk.conditions.health_series import Series
-from roadrisk.conditions.health_state import HealthState
+from roadrisk.conditions.health.series import Series
+from roadrisk.conditions.health.state import HealthState
 from roadrisk.network.network import Network
 from roadrisk.settings.health import DailySettings, Fault, HealthSettings
 from roadrisk.times import HOUR_S, local

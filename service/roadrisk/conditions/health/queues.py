@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadrisk.conditions.health_series import Series
+from roadrisk.conditions.health.series import Series
 from roadrisk.network.network import Network
 from roadrisk.settings.health import HealthSettings
 from roadrisk_models.arrays import Bools, Floats

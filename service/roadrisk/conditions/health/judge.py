@@ -7,18 +7,16 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import sqlalchemy as sa
 
-from roadrisk.conditions.health_daily import begin_day, day_of, daytime_of
-from roadrisk.conditions.health_overrides import Force, Overrides
-from roadrisk.conditions.health_rules import find_faults
-from roadrisk.conditions.health_series import Series
-from roadrisk.conditions.health_state import HealthState
+from roadrisk.conditions.health.daily import begin_day, day_of, daytime_of
+from roadrisk.conditions.health.overrides import Force, Overrides
+from roadrisk.conditions.health.rules import find_faults
+from roadrisk.conditions.health.series import Series
+from roadrisk.conditions.health.state import HealthState
 from roadrisk.conditions.readings import Readings
 from roadrisk.network.network import Network
 from roadrisk.settings.health import Fault, HealthSettings
 from roadrisk.settings.root import Settings
 from roadrisk_models.arrays import Bools, Ints
-
-__all__ = ["HealthState", "Judge"]
 
 
 @dataclass(frozen=True)
