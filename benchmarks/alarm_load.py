@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.real_sites import ORANGE_FIT_UNTIL, ORANGE_TEST_TO, orange_files, real_site
-from roadrisk.alarms.load import Load, recorded_load, rehearsed_load
+from roadrisk.alarms.load.measuring import Load, recorded_load, rehearsed_load
 from roadrisk.alarms.rehearsal import incidents_caught, rehearse
 from roadrisk.batch import Batch
 from roadrisk.clock import FixedClock

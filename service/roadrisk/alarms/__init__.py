@@ -1,5 +1,7 @@
 """Alarms: from a probability over its threshold to an operator's answer, and on to other systems.
 
-`states`, `timing`, `grouping` and `stepping` are the rules, and know no database or clock.
-`watch` applies them to each live cycle, and `rehearsal` to history.
+`budget` and `thresholds` say what counts as high. `watch` takes each live cycle through the
+`rules`, and `rehearsal` takes history through them. Every change, an operator's `answering` and the
+service's own `faults` too, goes through the `ledger`, whose numbered `events` feed the stream and
+the `webhooks`.
 """

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from roadrisk.alarms.ledger import ledger
 from roadrisk.alarms.record import Record
+from roadrisk.alarms.rules.states import Transition, allows
 from roadrisk.alarms.shapes import Alarm
-from roadrisk.alarms.states import Transition, allows
 from roadrisk.errors import BadInput, Conflict, NotFound
 from roadrisk.site import Site
 from roadrisk.times import iso

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from roadrisk.alarms.inputs import delays_of, incidents_in, live_probability, neighbours_of
 from roadrisk.alarms.rehearsal import incidents_caught
-from roadrisk.alarms.search import Stretch, lowest_threshold, play
+from roadrisk.alarms.rules.search import Stretch, lowest_threshold, play
 from roadrisk.alarms.thresholds import UNBUDGETED_MULTIPLE, least_thresholds
 from roadrisk.conditions.history import scenes
 from roadrisk.risk.fitted import FittedModel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roadrisk.alarms.grouping import Neighbours
-from roadrisk.alarms.timing import Delays
+from roadrisk.alarms.rules.grouping import Neighbours
+from roadrisk.alarms.rules.timing import Delays
 from roadrisk.conditions.scene import Scene
 from roadrisk.kinds import Status
 from roadrisk.network.network import Network

@@ -3,10 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from roadrisk.alarms.faults import step_service_alarms
 from roadrisk.alarms.ledger import ledger
-from roadrisk.alarms.outbox import forget_old
-from roadrisk.alarms.service import step_service_alarms
-from roadrisk.alarms.webhooks import deliver
+from roadrisk.alarms.webhooks.outbox import forget_old
+from roadrisk.alarms.webhooks.sending import deliver
 from roadrisk.site import Site
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import orjson
 import sqlalchemy as sa
 
-from roadrisk.alarms.outbox import enqueue
 from roadrisk.alarms.record import FORMAT_VERSION, Record
+from roadrisk.alarms.rules.states import OPEN, AlarmKind, AlarmState, Transition, after
 from roadrisk.alarms.shapes import Alarm, shown
-from roadrisk.alarms.states import OPEN, AlarmKind, AlarmState, Transition, after
+from roadrisk.alarms.webhooks.outbox import enqueue
 from roadrisk.network.network import Network
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarm_events, alarms

@@ -7,8 +7,8 @@ from itertools import islice
 import sqlalchemy as sa
 
 from roadrisk.alarms.record import Record
+from roadrisk.alarms.rules.states import OPEN, AlarmKind, AlarmState
 from roadrisk.alarms.shapes import Alarm, shown
-from roadrisk.alarms.states import OPEN, AlarmKind, AlarmState
 from roadrisk.errors import NotFound
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarms

@@ -6,7 +6,9 @@ from typing import Any, Self
 import orjson
 import sqlalchemy as sa
 
-from roadrisk.alarms.states import AlarmKind, AlarmState
+from roadrisk.alarms.rules.states import AlarmKind, AlarmState
+from roadrisk.settings.alarms import AlarmsSettings
+from roadrisk.times import PERIOD_S
 
 FORMAT_VERSION = 1
 
@@ -43,6 +45,12 @@ class Record:
     subject: str | None = None
     message: str | None = None
     absent_since: int | None = None
+
+    def quiet_ends(self, now: int, settings: AlarmsSettings) -> int:
+        """When a shelf or a cancellation runs out: at once, if set by a clock far ahead."""
+        longest_s = 60 * max(settings.longest_shelf_min, settings.cancel_quiet_min) + PERIOD_S
+        until = self.quiet_until or now
+        return until if until <= now + longest_s else now
 
     @classmethod
     def from_row(cls, row: sa.Row[Any]) -> Self:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadrisk.alarms.inputs import delays_of, excess_of, incidents_in, neighbours_of
-from roadrisk.alarms.playback import Playback
+from roadrisk.alarms.rules.playback import Playback
 from roadrisk.alarms.thresholds import thresholds
 from roadrisk.conditions.history import scenes, traffic_span
 from roadrisk.conditions.scene import Scene

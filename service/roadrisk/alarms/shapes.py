@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field
 
 from roadrisk.alarms.record import Record
-from roadrisk.alarms.states import AlarmKind, AlarmState, Transition
+from roadrisk.alarms.rules.states import AlarmKind, AlarmState, Transition
 from roadrisk.network.network import Network
 from roadrisk.times import iso
 

@@ -4,15 +4,15 @@ import logging
 
 import numpy as np
 
+from roadrisk.alarms.faults import step_service_alarms
 from roadrisk.alarms.inputs import delays_of, excess_of, incidents_in, neighbours_of
 from roadrisk.alarms.ledger import Ledger, ledger
-from roadrisk.alarms.memory import recall, remember
 from roadrisk.alarms.record import Record
-from roadrisk.alarms.service import quiet_until, step_service_alarms
+from roadrisk.alarms.rules.states import SHOWN, AlarmKind, AlarmState, Transition
+from roadrisk.alarms.rules.stepping import Change, Moment, Standing, step
+from roadrisk.alarms.rules.timing import follow
 from roadrisk.alarms.shapes import AlarmReason
-from roadrisk.alarms.states import SHOWN, AlarmKind, AlarmState, Transition
-from roadrisk.alarms.stepping import Change, Moment, Standing, step
-from roadrisk.alarms.timing import follow
+from roadrisk.alarms.timers import recall, remember
 from roadrisk.conditions.scene import Scene
 from roadrisk.risk.explaining import explain
 from roadrisk.risk.fitted import FittedModel
@@ -52,7 +52,7 @@ def watch(
                 frozenset(record.sections),
                 record.known_excess,
                 record.data_lost,
-                quiet_until(record, time, settings),
+                record.quiet_ends(time, settings),
             )
             for record in records.values()
         ]

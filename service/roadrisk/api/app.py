@@ -7,9 +7,10 @@ from fastapi import Depends, FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from roadrisk.access.register import Register
-from roadrisk.api import console, description, health
-from roadrisk.api.desk import Desk, changes_suggestions
-from roadrisk.api.gate import API, Gate
+from roadrisk.api import console, openapi
+from roadrisk.api.current.cache import LiveCache, changes_suggestions
+from roadrisk.api.gate.middleware import Gate
+from roadrisk.api.gate.studies import StudyLimit
 from roadrisk.api.metrics import Timing, site_registry
 from roadrisk.api.problems import answer_with_problems
 from roadrisk.api.routes import (
@@ -17,6 +18,7 @@ from roadrisk.api.routes import (
     detectors,
     evaluation,
     forecasts,
+    health,
     history,
     incidents,
     intake,
@@ -31,7 +33,7 @@ from roadrisk.api.routes import (
     stream,
     watching,
 )
-from roadrisk.api.turns import Turns
+from roadrisk.api.wiring import API
 from roadrisk.live.board import Board
 from roadrisk.site import Site
 
@@ -57,7 +59,7 @@ class _Api(FastAPI):
     def openapi(self) -> dict[str, Any]:
         # Working it out takes a second, and a second caller must not see it half done.
         with self._describing:
-            return self.openapi_schema or description.complete(super().openapi(), self)
+            return self.openapi_schema or openapi.complete(super().openapi(), self)
 
 
 def create_app(site: Site, board: Board) -> FastAPI:
@@ -65,8 +67,8 @@ def create_app(site: Site, board: Board) -> FastAPI:
     app.state.site = site
     app.state.board = board
     app.state.register = Register(site.db)
-    app.state.desk = Desk(site, board, app.state.register)
-    app.state.metrics = site_registry(app.state.desk)
+    app.state.cache = LiveCache(site, board, app.state.register)
+    app.state.metrics = site_registry(app.state.cache)
     answer_with_problems(app)
     app.add_middleware(GZipMiddleware, minimum_size=8192, compresslevel=1)
     app.add_middleware(Gate, app.state.register, site.settings.access)
@@ -87,18 +89,18 @@ def _routes() -> FastAPI:
         # This also leaves out FastAPI's own docs pages, which load scripts from the internet.
         openapi_url=None,
         redirect_slashes=False,
-        lifespan=lambda app: app.state.desk.bulletins.running(),
+        lifespan=lambda app: app.state.cache.events.running(),
     )
     # Routes are tried in order, and an included router's twice: those that are polled go first.
     app.routes.extend(predictions.router.routes)
     for area in _AREAS:
         app.include_router(area.router, prefix=API)
-    in_turn = Depends(Turns(), scope="function")
+    limited = Depends(StudyLimit(), scope="function")
     for study in _STUDIES:
-        app.include_router(study.router, prefix=API, dependencies=[in_turn])
+        app.include_router(study.router, prefix=API, dependencies=[limited])
     forgetting = Depends(changes_suggestions, scope="function")
     app.include_router(measures.router, prefix=API, dependencies=[forgetting])
     app.include_router(health.router)
     app.include_router(console.router)
-    app.include_router(description.router)
+    app.include_router(openapi.router)
     return app

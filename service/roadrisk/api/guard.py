@@ -8,7 +8,17 @@ from starlette.requests import HTTPConnection
 from roadrisk.access.roles import Actor, Role
 from roadrisk.api.problems import Refusal
 
-__all__ = ["Actor", "Role", "anyone", "not_logged_in", "require", "roles_admitted"]
+__all__ = [
+    "SESSION_COOKIE",
+    "Actor",
+    "Role",
+    "anyone",
+    "not_logged_in",
+    "require",
+    "roles_admitted",
+]
+
+SESSION_COOKIE = "roadrisk_session"
 
 
 class _Guard:

@@ -11,9 +11,9 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from roadrisk.alarms.outbox import DeliveryStatus
-from roadrisk.alarms.states import OPEN, AlarmKind
-from roadrisk.api.desk import Desk
+from roadrisk.alarms.rules.states import OPEN, AlarmKind
+from roadrisk.alarms.webhooks.outbox import DeliveryStatus
+from roadrisk.api.current.cache import LiveCache
 from roadrisk.kinds import Level, Status
 from roadrisk.store.notices import Cause, open_notices
 from roadrisk.store.tables.alarms import alarms, webhook_messages
@@ -21,10 +21,10 @@ from roadrisk.store.tables.alarms import alarms, webhook_messages
 _BUCKETS_S = (0.005, 0.02, 0.05, 0.25, 1, 5, 30)
 
 
-def site_registry(desk: Desk) -> CollectorRegistry:
+def site_registry(cache: LiveCache) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_SiteCollector(desk))
+    registry.register(_SiteCollector(cache))
     return registry
 
 
@@ -63,16 +63,16 @@ class Timing:
 class _SiteCollector(Collector):
     """Reads at each scrape, so every replica tells the same whichever process did the work."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, cache: LiveCache) -> None:
+        self._cache = cache
 
     def collect(self) -> Iterable[Metric]:
-        desk = self._desk
-        yield _gauge("streams", "Open WebSocket streams.", desk.bulletins.listeners)
-        yield _gauge("predictions_current", "1 while predictions are served.", desk.is_current())
+        cache = self._cache
+        yield _gauge("streams", "Open WebSocket streams.", cache.events.listeners)
+        yield _gauge("predictions_current", "1 while predictions are served.", cache.is_current())
         yield from self._of_snapshot()
         try:
-            with desk.site.db.read() as connection:
+            with cache.site.db.read() as connection:
                 stored = list(_of_database(connection))
         except sa.exc.SQLAlchemyError:
             stored = []
@@ -80,7 +80,7 @@ class _SiteCollector(Collector):
         yield from stored
 
     def _of_snapshot(self) -> Iterator[Metric]:
-        snapshot, now = self._desk.board.latest(), self._desk.site.now()
+        snapshot, now = self._cache.board.latest(), self._cache.site.now()
         if snapshot is None:
             return
         yield _gauge("cycle_age_seconds", "Since the latest cycle's time.", now - snapshot.time)

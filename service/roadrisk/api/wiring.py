@@ -15,6 +15,8 @@ from roadrisk.live.snapshot import Snapshot
 from roadrisk.site import Site
 from roadrisk.times import iso
 
+API = "/api/v1"
+
 
 def current_snapshot(site: Site, board: Board) -> Snapshot:
     """The latest snapshot, unless it has run out: an old one is never served as current."""

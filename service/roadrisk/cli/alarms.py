@@ -11,7 +11,7 @@ from roadrisk.errors import BadInput
 from roadrisk.times import DAY_S, parse_range, parse_time
 
 if TYPE_CHECKING:
-    from roadrisk.alarms.load import Load
+    from roadrisk.alarms.load.measuring import Load
     from roadrisk.site import Site
 
 alarms = typer.Typer(no_args_is_help=True, help="Alarm thresholds, load and history.")
@@ -32,7 +32,7 @@ def load(
     start: From = None, end: To = None, report: ReportPath = None, output: Output = None
 ) -> None:
     """The load of the alarms that were raised, against ISA-18.2. Default: the last 7 days."""
-    from roadrisk.alarms.load import MOST_DAYS, recorded_load
+    from roadrisk.alarms.load.measuring import MOST_DAYS, recorded_load
 
     with open_site() as site:
         last = site.now() + 1 if end is None else parse_time(end, site.zone)
@@ -51,7 +51,7 @@ def rehearse(
 ) -> None:
     """The load that the active model and the config would have given over history."""
     from roadrisk.alarms import rehearsal
-    from roadrisk.alarms.load import rehearsed_load
+    from roadrisk.alarms.load.measuring import rehearsed_load
     from roadrisk.risk.registry import required_model
 
     with open_site() as site:
@@ -100,7 +100,7 @@ def events(start: From = None, end: To = None, output: Output = None) -> None:
 @webhooks.command()
 def secret() -> None:
     """Print a new signing secret. It is not stored."""
-    from roadrisk.alarms.signing import new_secret
+    from roadrisk.alarms.webhooks.signing import new_secret
 
     typer.echo(new_secret())
 
@@ -111,7 +111,7 @@ def log(
     output: Output = None,
 ) -> None:
     """The latest messages, and how their last attempts went."""
-    from roadrisk.alarms.deliveries import delivery_table
+    from roadrisk.alarms.webhooks.deliveries import delivery_table
 
     with open_site() as site:
         emit(delivery_table(site, limit), output, site.zone)
@@ -120,7 +120,7 @@ def log(
 def _tell_load(
     site: "Site", load: "Load", remarks: list[str], report: Path | None, output: Path | None
 ) -> None:
-    from roadrisk.alarms.load_report import verdict, write_report, yardsticks
+    from roadrisk.alarms.load.report import verdict, write_report, yardsticks
 
     if report is not None:
         write_report(site, load, remarks, report)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from roadrisk.alarms.budget import stored_budget, work_out_thresholds
-from roadrisk.alarms.grouping import Neighbours
 from roadrisk.alarms.rehearsal import incidents_caught, rehearse
-from roadrisk.alarms.search import Stretch, lowest_threshold, play
+from roadrisk.alarms.rules.grouping import Neighbours
+from roadrisk.alarms.rules.search import Stretch, lowest_threshold, play
+from roadrisk.alarms.rules.timing import Delays
 from roadrisk.alarms.thresholds import levels, thresholds
-from roadrisk.alarms.timing import Delays
 from roadrisk.kinds import Level, Status
 from roadrisk.risk.predicting import Risk, predict
 from roadrisk.settings.alarms import AlarmsSettings

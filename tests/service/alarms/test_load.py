@@ -1,11 +1,11 @@
 import numpy as np
 import polars as pl
 
-from roadrisk.alarms import isa
 from roadrisk.alarms.answering import Answer, answer_alarm
 from roadrisk.alarms.export import event_frames, frames
-from roadrisk.alarms.load import recorded_load
-from roadrisk.alarms.states import Transition
+from roadrisk.alarms.load.measuring import recorded_load
+from roadrisk.alarms.rules import isa
+from roadrisk.alarms.rules.states import Transition
 from roadrisk.store.tables.live import live_spans
 from tests.fixtures.sites import NOON
 

@@ -2,9 +2,9 @@ import pytest
 import shapely.geometry
 from lxml import etree
 
-from roadrisk.alarms.datex2 import publication
-from roadrisk.alarms.geojson import feature_collection
 from roadrisk.alarms.listing import open_alarms
+from roadrisk.alarms.publishing.datex2 import publication
+from roadrisk.alarms.publishing.geojson import feature_collection
 from roadrisk.site import Site
 from roadrisk.store.tables.site import sections
 from tests.fixtures.sites import NOON

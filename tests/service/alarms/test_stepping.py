@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from roadrisk.alarms.grouping import Neighbours
-from roadrisk.alarms.states import AlarmState, Transition, after, allows
-from roadrisk.alarms.stepping import Moment, Standing, step
+from roadrisk.alarms.rules.grouping import Neighbours
+from roadrisk.alarms.rules.states import AlarmState, Transition, after, allows
+from roadrisk.alarms.rules.stepping import Moment, Standing, step
 
 # Two roads of four sections: 0-3 and 4-7.
 ROADS = Neighbours(np.array([1, 2, 3, -1, 5, 6, 7, -1]), np.array([-1, 0, 1, 2, -1, 4, 5, 6]))

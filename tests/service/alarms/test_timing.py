@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from roadrisk.alarms.timing import Delays, Timers, follow
+from roadrisk.alarms.rules.timing import Delays, Timers, follow
 
 DELAYS = Delays(hold_s=60, clear_s=90, clear_ratio=0.7)
 # One letter a cycle: over the threshold, in the dead band, low, no data, over with an incident.

@@ -6,12 +6,12 @@ import pytest
 from roadrisk.alarms import ledger, watch
 from roadrisk.alarms.answering import Answer, answer_alarm
 from roadrisk.alarms.events import events_after, last_number
-from roadrisk.alarms.grouping import Neighbours
 from roadrisk.alarms.jobs import watch_service
 from roadrisk.alarms.listing import Wanted, find_alarms, get_alarm, open_alarms
-from roadrisk.alarms.playback import Playback
-from roadrisk.alarms.states import AlarmState, Transition
-from roadrisk.alarms.timing import Delays
+from roadrisk.alarms.rules.grouping import Neighbours
+from roadrisk.alarms.rules.playback import Playback
+from roadrisk.alarms.rules.states import AlarmState, Transition
+from roadrisk.alarms.rules.timing import Delays
 from roadrisk.errors import Conflict
 from roadrisk.site import Site
 from roadrisk.store.notices import Cause, set_notice

@@ -5,10 +5,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from roadrisk.alarms.deliveries import find_deliveries
 from roadrisk.alarms.jobs import deliver_webhooks, trim_webhook_log, watch_service
-from roadrisk.alarms.outbox import claim
-from roadrisk.alarms.signing import new_secret
+from roadrisk.alarms.webhooks.deliveries import find_deliveries
+from roadrisk.alarms.webhooks.outbox import claim
+from roadrisk.alarms.webhooks.signing import new_secret
 from roadrisk.site import Site
 from roadrisk.store.notices import Cause, open_notices, set_notice
 

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from starlette.testclient import TestClient
 
+from roadrisk.api.gate.studies import STUDIES_AT_ONCE
 from roadrisk.api.routes import safety
-from roadrisk.api.turns import STUDIES_AT_ONCE
 from roadrisk.errors import Conflict
 from tests.fixtures.servers import wait_until
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from roadrisk.access.accounts import AccountKind, add_key, revoke
 from roadrisk.access.register import MAX_AGE_S
 from roadrisk.access.roles import Role
-from roadrisk.api import bodies
+from roadrisk.api.gate import bodies
 from tests.fixtures.sites import lay_road
 
 JSON = {"Content-Type": "application/json"}

@@ -5,8 +5,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from roadrisk.api import details
-from roadrisk.api.predictions import Predictions
+from roadrisk.api.current import details
+from roadrisk.api.current.predictions import Predictions
 from roadrisk.batch import Batch
 from roadrisk.intake.load import load
 from roadrisk.kinds import Kind

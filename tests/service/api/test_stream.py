@@ -14,8 +14,8 @@ from roadrisk.access.register import MAX_AGE_S
 from roadrisk.access.roles import Role
 from roadrisk.alarms.events import last_number
 from roadrisk.alarms.jobs import watch_service
-from roadrisk.api import bulletins, streaming
 from roadrisk.api.app import create_app
+from roadrisk.api.current import events, stream
 from roadrisk.live.board import Board
 from roadrisk.store.notices import Cause, set_notice
 from tests.fixtures.servers import wait_until
@@ -125,8 +125,8 @@ def test_a_wrong_parameter_is_refused_before_the_stream_opens(served, query, sta
 
 @pytest.mark.parametrize("after", [0, 10, 12])
 def test_resuming_loses_and_repeats_no_event(serve, monkeypatch, after):
-    monkeypatch.setattr(bulletins, "KEPT_EVENTS", 3)
-    monkeypatch.setattr(bulletins, "_EVENTS_A_READ", 4)
+    monkeypatch.setattr(events, "KEPT_EVENTS", 3)
+    monkeypatch.setattr(events, "_EVENTS_A_READ", 4)
     served = serve()
     served.faults(12)
     client = served.listen(f"?after={after}")
@@ -145,7 +145,7 @@ def test_a_number_from_before_a_restore_does_not_make_a_client_deaf(served):
 
 
 def test_a_stalled_service_sends_no_old_prediction_and_says_so(served, monkeypatch):
-    monkeypatch.setattr(streaming, "HEARTBEAT_S", 0.1)
+    monkeypatch.setattr(stream, "HEARTBEAT_S", 0.1)
     publish(served.app)
     served.site.clock.time += 600
     client = served.listen()
@@ -183,7 +183,7 @@ def test_streams_past_the_limit_are_refused_until_one_leaves(serve):
     first = served.listen()
     assert refusal(served) == 503
     first.close()
-    wait_until(lambda: served.app.state.desk.bulletins.listeners == 0)
+    wait_until(lambda: served.app.state.cache.events.listeners == 0)
     assert take(served.listen(), "snapshot")
 
 
@@ -196,12 +196,12 @@ def test_a_client_that_leaves_in_mid_flow_is_no_error(served, caplog, politely):
             client.close()
         else:
             client.socket.shutdown(socket.SHUT_RDWR)
-    wait_until(lambda: served.app.state.desk.bulletins.listeners == 0)
+    wait_until(lambda: served.app.state.cache.events.listeners == 0)
     assert not [it for it in caplog.records if it.name.startswith(("uvicorn", "asyncio"))]
 
 
 def test_a_stalled_client_is_closed_holds_up_nobody_and_resumes_by_number(served, monkeypatch):
-    monkeypatch.setattr(streaming, "STALLED_S", 2)
+    monkeypatch.setattr(stream, "STALLED_S", 2)
     narrow = socket.socket()
     narrow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
     narrow.connect(("127.0.0.1", int(served.address.split(":")[1])))
@@ -212,7 +212,7 @@ def test_a_stalled_client_is_closed_holds_up_nobody_and_resumes_by_number(served
     # Far more than the sockets' buffers hold.
     served.faults(40, "x" * 300_000)
     assert [take(healthy, "alarm")["number"] for _ in range(40)] == list(range(1, 41))
-    wait_until(lambda: served.app.state.desk.bulletins.listeners == 1, what="the closing")
+    wait_until(lambda: served.app.state.cache.events.listeners == 1, what="the closing")
 
     seen = []
     with pytest.raises(ConnectionClosed):

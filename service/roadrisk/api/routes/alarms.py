@@ -7,15 +7,15 @@ from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from roadrisk.alarms.answering import Answer, answer_alarm
-from roadrisk.alarms.datex2 import publication
-from roadrisk.alarms.deliveries import Delivery, find_deliveries
 from roadrisk.alarms.events import events_after
-from roadrisk.alarms.geojson import feature_collection
 from roadrisk.alarms.listing import Wanted, find_alarms, get_alarm
-from roadrisk.alarms.load import MOST_DAYS, Load, recorded_load
-from roadrisk.alarms.outbox import DeliveryStatus
+from roadrisk.alarms.load.measuring import MOST_DAYS, Load, recorded_load
+from roadrisk.alarms.publishing.datex2 import publication
+from roadrisk.alarms.publishing.geojson import feature_collection
+from roadrisk.alarms.rules.states import OPEN, SHOWN, AlarmKind, AlarmState, Transition
 from roadrisk.alarms.shapes import Alarm, AlarmEvent, Remark
-from roadrisk.alarms.states import OPEN, SHOWN, AlarmKind, AlarmState, Transition
+from roadrisk.alarms.webhooks.deliveries import Delivery, find_deliveries
+from roadrisk.alarms.webhooks.outbox import DeliveryStatus
 from roadrisk.api.guard import Actor, Role, require
 from roadrisk.api.shapes import MAX_PAGE, Id, Items, Page, PagingDep, SpanDep
 from roadrisk.api.wiring import SiteDep, SnapshotDep

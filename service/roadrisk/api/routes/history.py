@@ -7,9 +7,9 @@ import orjson
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, Field
 
+from roadrisk.api.current.predictions import Prediction, prediction_table
 from roadrisk.api.guard import Role, require
 from roadrisk.api.past import read_past
-from roadrisk.api.predictions import Prediction, prediction_table
 from roadrisk.api.shapes import SpanDep, Time, moment
 from roadrisk.api.wiring import SiteDep
 from roadrisk.errors import NotFound

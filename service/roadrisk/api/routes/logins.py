@@ -11,8 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from roadrisk.access import logins, passwords
 from roadrisk.access.accounts import MAX_NAME_LENGTH
 from roadrisk.access.roles import LOCAL, Actor, Role
-from roadrisk.api.gate import SESSION_COOKIE
-from roadrisk.api.guard import anyone
+from roadrisk.api.guard import SESSION_COOKIE, anyone
 from roadrisk.api.problems import Refusal
 from roadrisk.api.wiring import RegisterDep, SiteDep
 

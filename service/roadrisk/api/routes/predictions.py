@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.routing import APIRoute
 
-from roadrisk.api.caching import NOT_MODIFIED, unless_held
-from roadrisk.api.desk import desk_of
-from roadrisk.api.details import SectionPrediction
-from roadrisk.api.gate import API
+from roadrisk.api.current.cache import cache_of
+from roadrisk.api.current.details import SectionPrediction
+from roadrisk.api.current.predictions import EncodedPredictions, Predictions
+from roadrisk.api.etags import NOT_MODIFIED, unless_held
 from roadrisk.api.guard import Role, require
-from roadrisk.api.predictions import Predictions, Sheet
+from roadrisk.api.wiring import API
 from roadrisk.site import Site
 from roadrisk.times import iso
 
@@ -47,9 +47,11 @@ async def list_predictions(
     road: Annotated[tuple[str, ...], Query(description="A road; may be repeated.")] = (),
 ) -> Response:
     """The whole network, or the sections and roads named. 503 unless they are current."""
-    desk = desk_of(request)
-    sheet = desk.sheet()
-    return unless_held(request, sheet.json(section, road), sheet.tag, _ages(desk.site, sheet))
+    cache = cache_of(request)
+    encoded = cache.predictions()
+    return unless_held(
+        request, encoded.json(section, road), encoded.tag, _ages(cache.site, encoded)
+    )
 
 
 @router.get(
@@ -59,15 +61,15 @@ async def list_predictions(
 )
 async def section_prediction(request: Request, section_id: str) -> Response:
     """One section, with its types, reasons, expected capacity loss and suggested measures."""
-    desk = desk_of(request)
-    sheet, detail = await desk.detail(section_id)
-    return unless_held(request, detail.body, detail.tag, _ages(desk.site, sheet))
+    cache = cache_of(request)
+    encoded, detail = await cache.detail(section_id)
+    return unless_held(request, detail.body, detail.tag, _ages(cache.site, encoded))
 
 
-def _ages(site: Site, sheet: Sheet) -> dict[str, str]:
+def _ages(site: Site, encoded: EncodedPredictions) -> dict[str, str]:
     """What changes by the second goes in headers, which a 304 carries too."""
-    now, data_time = site.now(), sheet.snapshot.data_time
-    headers = {"X-Site-Time": iso(now, site.zone), "X-Valid-Until": sheet.heading["valid_until"]}
+    now, data_time = site.now(), encoded.snapshot.data_time
+    headers = {"X-Site-Time": iso(now, site.zone), "X-Valid-Until": encoded.heading["valid_until"]}
     if data_time is not None:
         headers["X-Data-Age"] = str(max(0, now - data_time))
     return headers

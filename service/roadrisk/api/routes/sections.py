@@ -12,7 +12,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
-from roadrisk.api.caching import NOT_MODIFIED, entity_tag, unless_held
+from roadrisk.api.etags import NOT_MODIFIED, entity_tag, unless_held
 from roadrisk.api.guard import Role, require
 from roadrisk.api.shapes import Items
 from roadrisk.api.wiring import SiteDep

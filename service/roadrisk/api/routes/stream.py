@@ -5,9 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, WebSocket
 
-from roadrisk.api.desk import DeskDep
+from roadrisk.api.current.cache import CacheDep
+from roadrisk.api.current.stream import Interest, Stream
 from roadrisk.api.guard import Actor, Role, require
-from roadrisk.api.streaming import Interest, Stream
 from roadrisk.errors import Unavailable
 from roadrisk.site import Site
 
@@ -18,23 +18,23 @@ router = APIRouter()
 async def stream(
     socket: WebSocket,
     actor: Annotated[Actor, Depends(require(Role.VIEWER))],
-    desk: DeskDep,
+    cache: CacheDep,
     after: Annotated[int | None, Query(ge=0)] = None,
     section: Annotated[tuple[str, ...], Query()] = (),
     road: Annotated[tuple[str, ...], Query()] = (),
 ) -> None:
-    limit = desk.site.settings.access.max_streams
-    if desk.bulletins.listeners >= limit:
+    limit = cache.site.settings.access.max_streams
+    if cache.events.listeners >= limit:
         raise Unavailable(f"This process already has its limit of {limit} streams open.")
     interest = Interest(list(section), list(dict.fromkeys(road)))
-    desk.bulletins.listeners += 1
+    cache.events.listeners += 1
     try:
         if section or road:
-            await asyncio.to_thread(_check_exists, desk.site, interest)
+            await asyncio.to_thread(_check_exists, cache.site, interest)
         await socket.accept()
-        await Stream(socket, desk, actor, interest).run(after)
+        await Stream(socket, cache, actor, interest).run(after)
     finally:
-        desk.bulletins.listeners -= 1
+        cache.events.listeners -= 1
 
 
 def _check_exists(site: Site, interest: Interest) -> None:

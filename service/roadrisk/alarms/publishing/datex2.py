@@ -5,7 +5,7 @@ from functools import partial
 
 from lxml import etree
 
-from roadrisk.alarms.geojson import line_of
+from roadrisk.alarms.publishing.geojson import line_of
 from roadrisk.alarms.shapes import Alarm
 from roadrisk.network.network import Network
 from roadrisk.site import Site

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 STUDIES_AT_ONCE = 4
 
 
-class Turns:
+class StudyLimit:
     """A dependency that lets a few requests run at once; the rest wait, and hold no thread."""
 
     def __init__(self) -> None:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import orjson
 from pydantic import BaseModel, ConfigDict, Field
 
-from roadrisk.api.caching import entity_tag
-from roadrisk.api.predictions import Freshness, Prediction, Sheet
+from roadrisk.api.current.predictions import EncodedPredictions, Freshness, Prediction
+from roadrisk.api.etags import entity_tag
 from roadrisk.errors import BadInput
 from roadrisk.measures.suggesting import Suggestion, suggest
 from roadrisk.risk.explaining import Explainer
@@ -60,23 +60,23 @@ class Detail:
 
 
 class Details:
-    """Writes a `SectionPrediction` for any section of one sheet, from any thread."""
+    """Writes a `SectionPrediction` for any section of one cycle, from any thread."""
 
-    def __init__(self, site: Site, sheet: Sheet) -> None:
+    def __init__(self, site: Site, encoded: EncodedPredictions) -> None:
         self._site = site
-        self._sheet = sheet
+        self._encoded = encoded
         self._explainers: dict[int, Explainer] = {}
         self._turn = threading.Lock()
 
     def of(self, key: int) -> Detail:
-        sheet = self._sheet
-        model, scene = sheet.snapshot.model, sheet.snapshot.scene
+        encoded = self._encoded
+        model, scene = encoded.snapshot.model, encoded.snapshot.scene
         traffic = {name: float(scene.value(name)[0, key]) for name in Traffic.model_fields}
         known = {name: None if math.isnan(it) else round(it, 1) for name, it in traffic.items()}
-        fields = {**sheet.heading, **orjson.loads(sheet.rows[key]), "conditions": known}
+        fields = {**encoded.heading, **orjson.loads(encoded.rows[key]), "conditions": known}
         if model is not None:
             explanation = self._explainer(model, key).of(key)
-            # The sheet's own figures stand, so that every route gives the very same ones.
+            # The list's own figures stand, so that every route gives the very same ones.
             fields = dict(explanation) | fields | {"usual_probability": explanation.usual}
             try:
                 fields["measures"] = suggest(self._site, scene, key, explanation)
@@ -90,6 +90,6 @@ class Details:
         with self._turn:
             if first not in self._explainers:
                 keys = slice(first, first + _SECTIONS_AT_ONCE)
-                scene, units = self._sheet.snapshot.scene, self._site.settings.site.units
+                scene, units = self._encoded.snapshot.scene, self._site.settings.site.units
                 self._explainers[first] = Explainer(model, scene, keys, units)
             return self._explainers[first]

@@ -7,10 +7,10 @@ import numpy as np
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
-from roadrisk.alarms import isa
-from roadrisk.alarms.playback import Playback
+from roadrisk.alarms.rules import isa
+from roadrisk.alarms.rules.playback import Playback
+from roadrisk.alarms.rules.states import ASKING, Transition
 from roadrisk.alarms.shapes import Time
-from roadrisk.alarms.states import ASKING, Transition
 from roadrisk.errors import BadInput
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarm_events, alarms

@@ -6,8 +6,8 @@ import polars as pl
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
-from roadrisk.alarms.outbox import DeliveryStatus
 from roadrisk.alarms.shapes import Time
+from roadrisk.alarms.webhooks.outbox import DeliveryStatus
 from roadrisk.site import Site
 from roadrisk.store.tables.alarms import webhook_attempts as attempts
 from roadrisk.store.tables.alarms import webhook_messages as messages

@@ -6,8 +6,8 @@ import httpx
 import orjson
 
 from roadrisk.alarms.events import events_after
-from roadrisk.alarms.outbox import Message, Outcome, claim, oldest_failing, settle
-from roadrisk.alarms.signing import keys_from, signed_headers
+from roadrisk.alarms.webhooks.outbox import Message, Outcome, claim, oldest_failing, settle
+from roadrisk.alarms.webhooks.signing import keys_from, signed_headers
 from roadrisk.errors import BadInput
 from roadrisk.settings.alarms import WebhookSettings
 from roadrisk.site import Site

@@ -7,8 +7,7 @@ from fastapi.responses import JSONResponse
 from fastapi.routing import iter_route_contexts
 
 from roadrisk.access.roles import Role
-from roadrisk.api.gate import SESSION_COOKIE
-from roadrisk.api.guard import anyone, roles_admitted
+from roadrisk.api.guard import SESSION_COOKIE, anyone, roles_admitted
 from roadrisk.api.problems import PROBLEM_JSON, Problem
 
 router = APIRouter(dependencies=[Depends(anyone)], include_in_schema=False)

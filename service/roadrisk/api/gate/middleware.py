@@ -10,14 +10,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from roadrisk.access.rates import RateLimit
 from roadrisk.access.register import Register
 from roadrisk.access.roles import LOCAL, Actor
-from roadrisk.api.bodies import read_body
-from roadrisk.api.guard import not_logged_in
-from roadrisk.api.origins import check_local, check_origin
+from roadrisk.api.gate.bodies import read_body
+from roadrisk.api.gate.origins import check_local, check_origin
+from roadrisk.api.guard import SESSION_COOKIE, not_logged_in
 from roadrisk.api.problems import Refusal, problem
+from roadrisk.api.wiring import API
 from roadrisk.settings.access import DEFAULT_REQUESTS_PER_S, AccessSettings
 
-API = "/api/v1"
-SESSION_COOKIE = "roadrisk_session"
 MAX_URL_BYTES = 32_768
 _MAX_LOGIN_BYTES = 8192
 _MB = 1 << 20

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadrisk.alarms.grouping import Neighbours
-from roadrisk.alarms.isa import FLOOD_SHARE, flood_share
-from roadrisk.alarms.playback import Playback
-from roadrisk.alarms.timing import Delays
+from roadrisk.alarms.rules.grouping import Neighbours
+from roadrisk.alarms.rules.isa import FLOOD_SHARE, flood_share
+from roadrisk.alarms.rules.playback import Playback
+from roadrisk.alarms.rules.timing import Delays
 from roadrisk.times import DAY_S
 from roadrisk_models.arrays import Bools, Floats, Ints
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from roadrisk.alarms import isa
-from roadrisk.alarms.load import Load
+from roadrisk.alarms.load.measuring import Load
+from roadrisk.alarms.rules import isa
 from roadrisk.site import Site
 
 

@@ -13,10 +13,10 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 from roadrisk.access.roles import Actor
 from roadrisk.alarms.events import last_number
 from roadrisk.alarms.listing import open_alarms
+from roadrisk.alarms.rules.states import OPEN, AlarmKind
 from roadrisk.alarms.shapes import Alarm
-from roadrisk.alarms.states import OPEN, AlarmKind
-from roadrisk.api.desk import Desk
-from roadrisk.api.predictions import Sheet
+from roadrisk.api.current.cache import LiveCache
+from roadrisk.api.current.predictions import EncodedPredictions
 from roadrisk.errors import NotFound, Unavailable
 from roadrisk.times import iso
 
@@ -50,13 +50,15 @@ class Interest:
 
 
 class Stream:
-    def __init__(self, socket: WebSocket, desk: Desk, actor: Actor, interest: Interest) -> None:
+    def __init__(
+        self, socket: WebSocket, cache: LiveCache, actor: Actor, interest: Interest
+    ) -> None:
         self._socket = socket
-        self._desk = desk
+        self._cache = cache
         self._actor = actor
         self._interest = interest
         self._number = 0
-        self._sheet: Sheet | None = None
+        self._encoded: EncodedPredictions | None = None
         self._beat_s = time.monotonic()
 
     async def run(self, after: int | None) -> None:
@@ -65,7 +67,7 @@ class Stream:
         try:
             await self._send_snapshot(after)
             while not leaving.done():
-                turn = self._desk.bulletins.next_turn
+                turn = self._cache.events.next_turn
                 if not await self._still_admitted():
                     await self._close(status.WS_1008_POLICY_VIOLATION, "Access has ended.")
                     break
@@ -81,7 +83,7 @@ class Stream:
             leaving.cancel()
 
     async def _send_snapshot(self, after: int | None) -> None:
-        site = self._desk.site
+        site = self._cache.site
         # The number first: an event in between is then told twice over, and never not at all.
         latest = await asyncio.to_thread(last_number, site)
         alarms = await asyncio.to_thread(open_alarms, site)
@@ -97,39 +99,39 @@ class Stream:
 
     async def _send_news(self) -> bool:
         """Send what is due, alarms first. True if more events may be waiting."""
-        bulletins = await self._desk.bulletins.after(self._number)
-        for bulletin in bulletins:
-            if self._interest.takes(bulletin.alarm):
-                await self._send(bulletin.text)
-            self._number = bulletin.number
+        events = await self._cache.events.after(self._number)
+        for event in events:
+            if self._interest.takes(event.alarm):
+                await self._send(event.text)
+            self._number = event.number
         if predictions := self._new_predictions():
             await self._send('{"type":"predictions",' + predictions[1:].decode())
         if time.monotonic() - self._beat_s >= HEARTBEAT_S:
             self._beat_s = time.monotonic()
-            site = self._desk.site
+            site = self._cache.site
             await self._send_json(
                 type="heartbeat",
                 now=iso(site.now(), site.zone),
                 last_event=self._number,
-                stale=not self._desk.is_current(),
+                stale=not self._cache.is_current(),
             )
-        return bool(bulletins)
+        return bool(events)
 
     def _new_predictions(self) -> bytes | None:
         """Only ever the latest: those that a slow client missed are of no more use."""
         try:
-            sheet = self._desk.sheet()
-            if sheet is self._sheet:
+            encoded = self._cache.predictions()
+            if encoded is self._encoded:
                 return None
-            self._sheet = sheet
-            return sheet.json(self._interest.sections, self._interest.roads)
+            self._encoded = encoded
+            return encoded.json(self._interest.sections, self._interest.roads)
         except (Unavailable, NotFound):
             # None is current, or a section was imported since that cycle. The next one will do.
             return None
 
     async def _still_admitted(self) -> bool:
-        await self._desk.register.keep_fresh()
-        return self._desk.register.actor(self._socket.scope["token"]) == self._actor
+        await self._cache.register.keep_fresh()
+        return self._cache.register.actor(self._socket.scope["token"]) == self._actor
 
     async def _until_client_leaves(self) -> None:
         while (await self._socket.receive())["type"] != "websocket.disconnect":

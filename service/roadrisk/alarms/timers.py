@@ -5,7 +5,7 @@ import orjson
 import sqlalchemy as sa
 
 from roadrisk.alarms.record import FORMAT_VERSION
-from roadrisk.alarms.timing import NEVER, Timers
+from roadrisk.alarms.rules.timing import NEVER, Timers
 from roadrisk.store.tables.alarms import alarm_timers
 from roadrisk.times import PERIOD_S
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadrisk.alarms.grouping import Group, Neighbours, regroup
-from roadrisk.alarms.states import ANSWERED, SHOWN, AlarmState, Transition
+from roadrisk.alarms.rules.grouping import Group, Neighbours, regroup
+from roadrisk.alarms.rules.states import ANSWERED, SHOWN, AlarmState, Transition
 from roadrisk_models.arrays import Bools, Floats
 
 

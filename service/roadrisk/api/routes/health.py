@@ -9,7 +9,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel, Field
 
-from roadrisk.api.desk import DeskDep
+from roadrisk.api.current.cache import CacheDep
 from roadrisk.api.guard import Role, anyone, require
 from roadrisk.api.wiring import current_snapshot
 from roadrisk.errors import Unavailable
@@ -40,13 +40,13 @@ async def liveness() -> Alive:
 
 @router.head("/readyz", dependencies=[Depends(anyone)], include_in_schema=False)
 @router.get("/readyz", dependencies=[Depends(anyone)])
-async def readiness(desk: DeskDep) -> Ready:
+async def readiness(cache: CacheDep) -> Ready:
     """The database answers and the predictions are current; otherwise 503, with the cause."""
     try:
-        await asyncio.wait_for(asyncio.to_thread(_try_database, desk.site), _DATABASE_PATIENCE_S)
+        await asyncio.wait_for(asyncio.to_thread(_try_database, cache.site), _DATABASE_PATIENCE_S)
     except (sa.exc.SQLAlchemyError, TimeoutError):
         raise Unavailable("The database does not answer.") from None
-    snapshot = current_snapshot(desk.site, desk.board)
+    snapshot = current_snapshot(cache.site, cache.board)
     return Ready(status="ready", has_model=snapshot.model is not None)
 
 

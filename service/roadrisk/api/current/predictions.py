@@ -8,7 +8,7 @@ import orjson
 import polars as pl
 from pydantic import BaseModel, Field
 
-from roadrisk.api.caching import entity_tag
+from roadrisk.api.etags import entity_tag
 from roadrisk.api.shapes import Time
 from roadrisk.kinds import Level, Status
 from roadrisk.live.snapshot import Snapshot
@@ -62,7 +62,7 @@ def prediction_table(
     )
 
 
-class Sheet:
+class EncodedPredictions:
     """One snapshot, ready to send as `Predictions`, whole or in part."""
 
     def __init__(self, snapshot: Snapshot) -> None:

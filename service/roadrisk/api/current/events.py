@@ -24,7 +24,7 @@ _TICK_S = 0.5
 
 
 @dataclass(frozen=True)
-class Bulletin:
+class EventMessage:
     """An alarm event, and the message that tells it."""
 
     number: int
@@ -32,17 +32,17 @@ class Bulletin:
     text: str
 
     @classmethod
-    def of(cls, event: AlarmEvent) -> "Bulletin":
+    def of(cls, event: AlarmEvent) -> "EventMessage":
         return cls(event.number, event.alarm, '{"type":"alarm",' + event.model_dump_json()[1:])
 
 
-class Bulletins:
+class RecentEvents:
     """Clients hold a place in the numbered events and no queue, so a slow one costs no memory."""
 
     def __init__(self, site: Site, board: Board) -> None:
         self._site = site
         self._board = board
-        self._recent: deque[Bulletin] = deque(maxlen=KEPT_EVENTS)
+        self._recent: deque[EventMessage] = deque(maxlen=KEPT_EVENTS)
         self._last = 0
         self.listeners = 0
         # Set at the next snapshot, event or tick, and then replaced.
@@ -66,7 +66,7 @@ class Bulletins:
             for task in tasks:
                 task.cancel()
 
-    async def after(self, number: int) -> list[Bulletin]:
+    async def after(self, number: int) -> list[EventMessage]:
         """The next events: from memory, or from the database for a client that is far behind."""
         behind = self._last - number
         if behind > len(self._recent):
@@ -100,5 +100,7 @@ class Bulletins:
         turn, self.next_turn = self.next_turn, asyncio.Event()
         turn.set()
 
-    def _read(self, number: int) -> list[Bulletin]:
-        return [Bulletin.of(event) for event in events_after(self._site, number, _EVENTS_A_READ)]
+    def _read(self, number: int) -> list[EventMessage]:
+        return [
+            EventMessage.of(event) for event in events_after(self._site, number, _EVENTS_A_READ)
+        ]

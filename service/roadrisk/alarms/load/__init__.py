@@ -1,0 +1,1 @@
+"""How many alarms operators get, against ISA-18.2."""

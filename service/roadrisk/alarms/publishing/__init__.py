@@ -1,0 +1,1 @@
+"""Open alarms in the formats that maps and other centres take."""
