@@ -37,12 +37,13 @@ def without_silences(history: History) -> tuple[History, list[Note]]:
         along = network.keys_on(road, direction)
         along = along[along < history.sections]
         silent = _silent(counts[:, along], expected[:, along]) & covered[:, along]
-        for day in np.flatnonzero(silent.any(axis=1)):
+        any_silent = silent.sum(axis=1) > 0
+        for day in np.flatnonzero(any_silent):
             start = int(starts[day])
             gaps.append(
                 ((start, start + DAY_S), np.isin(np.arange(len(network)), along[silent[day]]))
             )
-        for quiet, run in groupby(range(len(starts)), silent.any(axis=1).__getitem__):
+        for quiet, run in groupby(range(len(starts)), any_silent.tolist().__getitem__):
             if quiet:
                 days = np.array(list(run))
                 missed = float((expected[:, along] * silent)[days].sum())
