@@ -1,11 +1,11 @@
 """A fitted model: everything that a prediction needs, as one JSON document."""
 
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 import orjson
-from pydantic import Field, ValidationError
+from pydantic import Field
 from scipy.special import softmax
 
 from roadrisk.errors import Conflict
@@ -13,7 +13,7 @@ from roadrisk.risk.capacity import Blockage
 from roadrisk.risk.inputs import Inputs
 from roadrisk.risk.recipe import Recipe
 from roadrisk.risk.stored import Array, Stored
-from roadrisk.risk.terms import Predictor, Term, spans
+from roadrisk.risk.terms import Predictor, Term, spans, width
 from roadrisk.risk.vocabulary import Vocabulary
 from roadrisk.settings.models import Pooling
 from roadrisk.times import HOUR_S, PERIOD_S
@@ -22,6 +22,10 @@ from roadrisk_models.codings import Classes
 
 HORIZONS_MIN = (5, 15, 30, 60)
 PERIOD_H = PERIOD_S / HOUR_S
+
+
+class DamagedModel(Conflict):
+    """A stored model that this release cannot read."""
 
 
 class Fault(StrEnum):
@@ -138,9 +142,21 @@ class FittedModel(Stored):
     @classmethod
     def from_document(cls, document: str, version: int) -> "FittedModel":
         try:
-            return cls.model_validate(orjson.loads(document) | {"version": version})
-        except (ValidationError, orjson.JSONDecodeError):
-            raise Conflict(
+            return cls.model_validate(orjson.loads(document) | {"version": version})._checked()
+        except (ValueError, TypeError):
+            raise DamagedModel(
                 f"Model {version} is damaged, or from a later release of roadrisk. "
                 "Upgrade, activate another model, or run `roadrisk fit`."
             ) from None
+
+    def _checked(self) -> Self:
+        rows = len(self.vocabulary.section_ids) + 1
+        shapes: list[tuple[Floats, tuple[int, ...]]] = [(self.usual_per_km, (rows,))]
+        for predictor in filter(None, (self.live, self.fallback, self.place_and_time)):
+            shapes += [
+                (predictor.coefficients, (width(predictor.terms),)),
+                (predictor.effects, (rows, width(predictor.section_terms))),
+            ]
+        if not all(values.shape == shape and np.isfinite(values).all() for values, shape in shapes):
+            raise ValueError("its arrays lack numbers, or do not fit each other")
+        return self

@@ -6,8 +6,9 @@ from weakref import WeakKeyDictionary
 import sqlalchemy as sa
 
 from roadrisk.errors import Conflict, NotFound
-from roadrisk.risk.fitted import FittedModel
+from roadrisk.risk.fitted import DamagedModel, FittedModel
 from roadrisk.site import Site
+from roadrisk.store.notices import Cause, set_notice
 from roadrisk.store.tables.log import incidents
 from roadrisk.store.tables.models import activations, models
 
@@ -43,6 +44,16 @@ def active_model(site: Site) -> FittedModel | None:
     return model
 
 
+def serving_model(site: Site) -> FittedModel | None:
+    """The active model for work that must go on. A damaged one counts as none, with a notice."""
+    try:
+        model, fault = active_model(site), None
+    except DamagedModel as error:
+        model, fault = None, f"There are no probabilities. {error}"
+    set_notice(site.db, Cause.DAMAGED_MODEL, "model", fault, site.now())
+    return model
+
+
 def required_model(site: Site, version: int | None = None) -> FittedModel:
     """That version, or else the active model."""
     model = active_model(site) if version is None else stored_model(site, version)
@@ -55,15 +66,8 @@ def stored_model(site: Site, version: int) -> FittedModel:
     held = _latest_read.get(site)
     if held is not None and held.version == version:
         return held
-    document = None
-    if 0 < version < 2**31:
-        with site.db.read() as connection:
-            document = connection.scalar(
-                sa.select(models.c.document).where(models.c.version == version)
-            )
-    if document is None:
-        raise NotFound(f"There is no model {version}. `roadrisk models list` shows them.")
-    return FittedModel.from_document(document, version)
+    with site.db.read() as connection:
+        return _read_model(connection, version)
 
 
 def logged_incidents(connection: sa.Connection) -> int:
@@ -100,8 +104,8 @@ def store_model(site: Site, model: FittedModel, cause: FitCause, logged: int) ->
 
 def activate(site: Site, version: int, actor: str) -> None:
     """Every process takes the model up at its next cycle."""
-    stored_model(site, version)
     with site.db.write(LOCK) as connection:
+        _read_model(connection, version)
         record_activation(connection, version, actor, site.now())
 
 
@@ -116,6 +120,16 @@ def roll_back(site: Site, actor: str) -> int:
         standing = connection.execute(_standing.limit(2)).all()
         if len(standing) < 2:
             raise Conflict("No model was active before this one, so there is none to go back to.")
+        version = int(standing[1].version)
+        _read_model(connection, version)
         undone = activations.update().where(activations.c.id == standing[0].id)
         connection.execute(undone.values(undone_time=site.now(), undone_by=actor))
-    return int(standing[1].version)
+    return version
+
+
+def _read_model(connection: sa.Connection, version: int) -> FittedModel:
+    query = sa.select(models.c.document).where(models.c.version == version)
+    document = connection.scalar(query) if 0 < version < 2**31 else None
+    if document is None:
+        raise NotFound(f"There is no model {version}. `roadrisk models list` shows them.")
+    return FittedModel.from_document(document, version)

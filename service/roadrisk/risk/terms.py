@@ -40,6 +40,11 @@ class Term(Stored):
         return self.columns(inputs) @ coefficients
 
 
+def width(terms: Sequence[Term]) -> int:
+    """How many coefficients the terms have."""
+    return sum(term.size for term in terms)
+
+
 def spans(terms: Sequence[Term]) -> Iterator[tuple[Term, slice]]:
     """Each term with the place of its coefficients."""
     first = 0
@@ -53,7 +58,7 @@ def design(terms: Sequence[Term], inputs: Inputs, *, spare: bool = False) -> Flo
 
     With `spare`, one more column is left for the caller to fill.
     """
-    matrix = np.empty((inputs.shape[0], sum(term.size for term in terms) + spare), np.float32)
+    matrix = np.empty((inputs.shape[0], width(terms) + spare), np.float32)
     for first in range(0, len(matrix), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         some = inputs.rows(rows)

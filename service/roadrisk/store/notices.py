@@ -14,6 +14,7 @@ class Cause(StrEnum):
     STALE_FEED = "stale_feed"
     DEAD_DETECTORS = "dead_detectors"
     LATE_CYCLE = "late_cycle"
+    DAMAGED_MODEL = "damaged_model"
     FAILED_REFIT = "failed_refit"
     FAILED_JOB = "failed_job"
     DECAYED_SKILL = "decayed_skill"

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from roadrisk.evaluation.days import midnight
 from roadrisk.log.coverage import coverage
-from roadrisk.risk.registry import LOCK, active_version, stored_model
+from roadrisk.risk.registry import LOCK, active_version, serving_model
 from roadrisk.site import Site
 from roadrisk.store.locks import sole_turn
 from roadrisk.store.marks import read_mark, set_mark
@@ -38,10 +38,11 @@ def score_active_model(site: Site) -> None:
     with site.db.read() as connection:
         untested = (models.c.version == active_version(connection)) & models.c.skill.is_(None)
         version = connection.scalar(sa.select(models.c.version).where(untested))
-    if version is not None:
-        twin = fit_twin(site, stored_model(site, version))
+    model = None if version is None else serving_model(site)
+    if model is not None:
+        twin = fit_twin(site, model)
         with site.db.write(LOCK) as connection:
-            record_skill(connection, version, twin.skill if twin else None)
+            record_skill(connection, model.version, twin.skill if twin else None)
 
 
 def score_days(site: Site) -> None:

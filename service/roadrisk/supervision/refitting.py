@@ -2,16 +2,15 @@
 
 import sqlalchemy as sa
 
-from roadrisk.errors import Conflict, RoadriskError
+from roadrisk.errors import RoadriskError
 from roadrisk.refit.fitting import fit_and_store
-from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.registry import (
     LOCK,
     FitCause,
-    active_model,
     active_version,
     logged_incidents,
     record_activation,
+    serving_model,
 )
 from roadrisk.site import Site
 from roadrisk.store.notices import Cause, set_notice
@@ -57,7 +56,7 @@ def run_refit(site: Site, refit: Refit) -> None:
         replaced = active_version(connection)
     try:
         model, _ = fit_and_store(site, site.now(), refit.cause)
-        check = check_refit(site, model, _readable_active_model(site))
+        check = check_refit(site, model, serving_model(site))
     except (CannotFit, RoadriskError) as error:
         end_in_failure(site, refit, str(error))
         return
@@ -84,11 +83,3 @@ def end_in_failure(site: Site, refit: Refit, cause: str) -> None:
     with site.db.write(LOCK) as connection:
         set_state(connection, refit.id, RefitState.FAILED, ended_time=site.now(), message=cause)
     set_notice(site.db, Cause.FAILED_REFIT, "model", f"The refit failed: {cause}", site.now())
-
-
-def _readable_active_model(site: Site) -> FittedModel | None:
-    try:
-        return active_model(site)
-    except Conflict:
-        # A damaged model is the best of reasons for a new one.
-        return None

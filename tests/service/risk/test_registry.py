@@ -1,5 +1,7 @@
 """Stored models, and the choice of the active one."""
 
+import re
+
 import numpy as np
 import orjson
 import pytest
@@ -14,8 +16,11 @@ from roadrisk.risk.registry import (
     active_model,
     required_model,
     roll_back,
+    serving_model,
     store_model,
 )
+from roadrisk.store.notices import Cause, open_notices
+from roadrisk.store.tables.models import models
 from tests.fixtures.known_law import SPLIT
 
 
@@ -46,6 +51,36 @@ def test_a_model_is_plain_json_that_reads_back_unchanged(lawful):
     np.testing.assert_array_equal(*(predict(m, scene).probability for m in (again, lawful.model)))
 
 
-def test_a_later_format_is_refused_plainly(lawful):
-    with pytest.raises(Conflict, match="later release"):
-        FittedModel.from_document(lawful.model.document().replace('"format":1', '"format":2'), 1)
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text.replace('"format":1', '"format":2'),
+        lambda text: text[:5000],
+        lambda text: "[]",
+        lambda text: text.replace('"coefficients":[', '"coefficients":[0.5,', 1),
+        lambda text: re.sub(r'"coefficients":\[[^,]+', '"coefficients":[null', text, count=1),
+    ],
+)
+def test_a_damaged_document_or_a_later_format_is_refused_plainly(lawful, damage):
+    with pytest.raises(Conflict, match="Model 1 is damaged, or from a later release"):
+        FittedModel.from_document(damage(lawful.model.document()), 1)
+
+
+def test_a_damaged_active_model_serves_as_none_with_a_notice(lawful_copy, lawful):
+    site = lawful_copy()
+
+    def notices():
+        with site.db.read() as connection:
+            return {notice.cause: notice.message for notice in open_notices(connection)}
+
+    with site.db.write("test") as connection:
+        connection.execute(models.update().values(document="{"))
+    assert serving_model(site) is None
+    assert "Model 1 is damaged" in notices()[Cause.DAMAGED_MODEL]
+
+    activate(site, store_model(site, lawful.model, FitCause.COMMAND, 0).version, "ann")
+    for going_back in (lambda: roll_back(site, "ann"), lambda: activate(site, 1, "ann")):
+        with pytest.raises(Conflict, match="Model 1 is damaged"):
+            going_back()
+    assert serving_model(site).version == 2
+    assert not notices()
