@@ -1,6 +1,10 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { address, get, getAllPages, type Page, type Problem, type Query } from "./client";
 
+/** No answer, not worked out yet, and unavailable: refusals that mend with time. */
+const PASSING = [0, 409, 503];
+const RETRY_MS = 5000;
+
 export interface Answer<T> {
   data?: T;
   problem?: Problem;
@@ -20,6 +24,7 @@ export function useGet<T>(
 ): Answer<T> {
   const question = path === null ? null : address(path, query).href;
   const [held, hold] = useState<Answer<T> & { question?: string | null }>({});
+  const [tries, setTries] = useState(0);
   const turns = useRef({ asked: 0, answered: 0 }).current;
   useEffect(() => {
     if (path === null) return;
@@ -33,7 +38,12 @@ export function useGet<T>(
       (data) => take({ data }),
       (problem) => take({ problem }),
     );
-  }, [question, version]);
+  }, [question, version, tries]);
+  useEffect(() => {
+    if (!held.problem || !PASSING.includes(held.problem.status)) return;
+    const timer = setTimeout(() => setTries(tries + 1), RETRY_MS);
+    return () => clearTimeout(timer);
+  }, [held]);
   return held.question === question ? held : { earlier: held.data };
 }
 

@@ -1,4 +1,4 @@
-import { useEffect } from "preact/hooks";
+import { useEffect, useErrorBoundary } from "preact/hooks";
 import { unanswered } from "../state/alarms";
 import { path } from "../state/route";
 import { me, openingProblem, site } from "../state/session";
@@ -7,7 +7,7 @@ import { Banner } from "./Banner";
 import { FirstSteps } from "./FirstSteps";
 import { Login } from "./Login";
 import { TopBar } from "./TopBar";
-import { findView } from "./views";
+import { findView, type View } from "./views";
 
 export function App() {
   if (me.value === null) {
@@ -43,10 +43,21 @@ function Console() {
             ))}
           </nav>
         )}
-        {bare ? <FirstSteps /> : <view.Page />}
+        {bare ? <FirstSteps /> : <Guarded key={view.path} view={view} />}
       </main>
       <Toasts />
     </>
+  );
+}
+
+/** A view that fails says so. Left alone it would freeze, and go on looking like the present. */
+function Guarded({ view }: { view: View }) {
+  const [error] = useErrorBoundary((thrown) => reportError(thrown));
+  if (!error) return <view.Page />;
+  return (
+    <p class="note bad" role="alert">
+      This view failed: {String(error)}. Reload the page.
+    </p>
   );
 }
 

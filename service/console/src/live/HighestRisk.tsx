@@ -1,3 +1,4 @@
+import type { Prediction } from "../api/predictions";
 import { oneIn } from "../format/numbers";
 import { sectionLink } from "../state/route";
 import { Place } from "../widgets/Place";
@@ -6,12 +7,22 @@ import { shownPredictions } from "./moment";
 
 const SHOWN = 6;
 
+const risk = (item: Prediction | undefined) => item?.probability ?? 0;
+
+/** In one pass: sorting a whole network at every cycle would show. */
+function riskiest(items: (Prediction | undefined)[]): Prediction[] {
+  const top: Prediction[] = [];
+  for (const item of items) {
+    if (!item || risk(item) <= risk(top[SHOWN - 1])) continue;
+    top[Math.min(top.length, SHOWN - 1)] = item;
+    top.sort((a, b) => risk(b) - risk(a));
+  }
+  return top;
+}
+
 /** The sections to keep an eye on, whether or not they have an alarm. */
 export function HighestRisk() {
-  const highest = shownPredictions.value
-    .flatMap((item) => (item?.probability ? [{ ...item, probability: item.probability }] : []))
-    .sort((a, b) => b.probability - a.probability)
-    .slice(0, SHOWN);
+  const highest = riskiest(shownPredictions.value);
   const most = highest[0]?.probability;
   if (!most) return null;
   return (
@@ -31,7 +42,7 @@ export function HighestRisk() {
               <i
                 class="bar"
                 style={{
-                  width: `${(100 * item.probability) / most}%`,
+                  width: `${(100 * risk(item)) / most}%`,
                   background: `var(--${GRADES[gradeOf(item)].colour})`,
                 }}
               />

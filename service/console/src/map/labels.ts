@@ -33,7 +33,10 @@ class Room {
 
 export function paintLabels(pen: CanvasRenderingContext2D, screen: Screen, pins: Point[]): void {
   const inView = screen.layout.labels.filter((label) => screen.shows(screen.point(label.at)));
-  const labels = inView.length > MOST_TRIED ? inView.filter((it) => it.kind !== "place") : inView;
+  const labels =
+    screen.crowded || inView.length > MOST_TRIED
+      ? inView.filter((it) => it.kind !== "place")
+      : inView;
   const room = new Room();
   if (labels === inView) takeRoads(room, screen);
   for (const pin of pins) room.take(pin, 26, 26);

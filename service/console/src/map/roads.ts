@@ -1,6 +1,6 @@
 /** Painting the carriageways. Sections that look alike are one path, however many they are. */
 import { colour } from "../widgets/paint";
-import { along, type Line, lengthOf } from "./lines";
+import { along, distance, type Line, lengthOf, type Point } from "./lines";
 import type { Screen } from "./screen";
 
 /** How a section is drawn. Width and pattern repeat what the colour says, for every eye. */
@@ -14,7 +14,6 @@ export interface Look {
 const ARROW_FROM_PX = 34;
 /** Joints any closer would make a solid line look dashed, which means something else. */
 const JOINT_FROM_PX = 26;
-const JOINTS_UP_TO = 1500;
 
 export function paintRoads(
   pen: CanvasRenderingContext2D,
@@ -25,10 +24,18 @@ export function paintRoads(
   const width = screen.lineWidth;
   const stroke = (lines: Line[], name: string, lineWidth: number) => {
     pen.beginPath();
+    let end: Point | undefined;
     for (const line of lines) {
-      line.forEach(([x, y], i) => void (i ? pen.lineTo(x, y) : pen.moveTo(x, y)));
+      // One long line is quicker to draw than many short ones, and its dashes run on.
+      const follows = end && line[0] && distance(end, line[0]) < 1;
+      line.forEach(([x, y], i) => void (i ? pen.lineTo(x, y) : follows || pen.moveTo(x, y)));
+      end = line.at(-1);
     }
-    Object.assign(pen, { strokeStyle: colour(name), lineWidth, lineJoin: "round" });
+    Object.assign(pen, {
+      strokeStyle: colour(name),
+      lineWidth,
+      lineJoin: screen.crowded ? "bevel" : "round",
+    });
     pen.stroke();
   };
   const draw = (look: Look, lines: Line[]) => {
@@ -41,7 +48,6 @@ export function paintRoads(
   const groups = [...Map.groupBy(screen.lines, ([index]) => looks[index])]
     .flatMap(([look, members]) => (look ? [{ look, lines: members.map(([, it]) => it) }] : []))
     .sort((a, b) => a.look.weight - b.look.weight);
-  const detailed = screen.lines.size <= JOINTS_UP_TO;
 
   pen.lineCap = "round";
   for (const { look, lines } of groups.filter((group) => group.look.glows)) {
@@ -49,7 +55,7 @@ export function paintRoads(
     for (const spread of [2.2, 3, 3.8, 4.6]) stroke(lines, look.colour, width * spread);
     pen.globalAlpha = 1;
   }
-  if (detailed) stroke([...screen.lines.values()], "map", width + 4);
+  if (!screen.crowded) stroke([...screen.lines.values()], "map", width + 4);
 
   for (const { look, lines } of groups) draw(look, lines);
 
@@ -62,7 +68,7 @@ export function paintRoads(
     draw(chosenLook, [chosenLine]);
   }
 
-  if (!detailed) return;
+  if (screen.crowded) return;
   const solid = groups.filter(({ look }) => look.pattern === "solid").flatMap((it) => it.lines);
   const long = solid.filter((line) => lengthOf(line) > ARROW_FROM_PX);
   const joints = solid

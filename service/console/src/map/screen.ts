@@ -15,6 +15,7 @@ export interface Spot {
   share: number;
 }
 
+const MOST_DETAILED = 1500;
 const REACH_PX = 12;
 const LEAST_STEP_PX = 2;
 
@@ -39,6 +40,11 @@ export class Screen {
       const offset = (layout.sides[index] ?? 1) * (this.lineWidth * 0.62 + 0.5);
       this.lines.set(index, shifted(points, offset));
     });
+  }
+
+  /** Too many sections are in view for details to be seen, or to be worth their time. */
+  get crowded(): boolean {
+    return this.lines.size > MOST_DETAILED;
   }
 
   point([x, y]: Point): Point {

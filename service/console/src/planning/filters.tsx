@@ -15,7 +15,6 @@ import {
 } from "../format/times";
 import { words } from "../format/words";
 import { now } from "../state/clock";
-import { revision } from "../state/live";
 import { network } from "../state/session";
 import { Segmented, Select } from "../widgets/controls";
 
@@ -37,10 +36,9 @@ export function periodName(start: Moment): string {
   return period.value === "day" ? fullDate(start) : monthYear(start);
 }
 
-/** A long-term answer for the chosen road and type. It is asked again until there is a fit. */
+/** A long-term answer for the chosen road and type. */
 export function useTold<T extends Told<unknown>>(path: string, query: Query = {}): Answer<T> {
-  const retry = logEnd.value === null && revision.value;
-  const answer = useGet<T>(path, { ...query, road: road.value, type: type.value }, retry);
+  const answer = useGet<T>(path, { ...query, road: road.value, type: type.value });
   useEffect(() => {
     if (!answer.data) return;
     knownTypes.value = answer.data.types;
