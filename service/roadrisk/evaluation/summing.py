@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from roadrisk.alarms.playback import Playback
+from roadrisk.alarms.rules.playback import Playback
 from roadrisk.errors import Conflict
 from roadrisk.evaluation.days import Resampling
 from roadrisk.evaluation.results import (
