@@ -80,6 +80,10 @@ COLUMNS: dict[Kind, dict[str, pl.DataType]] = {
 }
 
 
+WHOLE_FILE = 0
+"""The line of a problem that concerns no one row."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """What is wrong with one row; `line` is its place in the file or the request."""

@@ -99,12 +99,12 @@ def import_files(
         options = replace(options, table=table, interval_s=interval, stamp=stamp)
         for path in files if dry_run and native else ():
             say("\n".join(preview(path, kind, options)))
-        with progress() as watch:
-            batches = watch.rows(read_files(format_name, files, kind, options))
+        with progress() as counter:
+            batches = counter.rows(read_files(format_name, files, kind, options))
             summary = load(site, batches, strict, skip_unknown=not native, dry_run=dry_run)
             if not dry_run:
                 options.lookups.save()
-                watch.step("Working out conditions")
+                counter.step("Working out conditions")
                 settle(site)
         tell_problems(summary, problems, site.zone)
         tell_outcome(summary, kind, dry_run)

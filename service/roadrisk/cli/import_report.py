@@ -23,7 +23,7 @@ _SILENCES_SHOWN = 5
 _PROBLEMS = {"file": pl.String, "line": pl.Int64, "outcome": pl.String, "cause": pl.String}
 
 
-class Watch:
+class RowCounter:
     def __init__(self, bar: Progress) -> None:
         self._bar, self._task = bar, bar.add_task("Opening", total=None)
 
@@ -39,14 +39,14 @@ class Watch:
 
 
 @contextmanager
-def progress() -> Iterator[Watch]:
+def progress() -> Iterator[RowCounter]:
     """A bar on a terminal, and nothing in a log."""
     console = Console(stderr=True)
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        yield Watch(bar)
+        yield RowCounter(bar)
 
 
 def check_writable(path: Path | None) -> None:

@@ -12,11 +12,9 @@ from roadrisk.kinds import Kind
 Row = dict[str, Any]
 
 # Further columns that loading uses, which must have their type even when they are empty.
-_FURTHER = {
-    "bearing": pl.Float64(),
-    "lat": pl.Float64(),
-    "lon": pl.Float64(),
-    "replaces": pl.String(),
+_FURTHER: dict[str, pl.DataType] = {
+    **dict.fromkeys(("bearing", "km", "lat", "lon"), pl.Float64()),
+    **dict.fromkeys(("road", "direction", "replaces"), pl.String()),
 }
 
 
@@ -31,6 +29,7 @@ class Collector:
         self._refused.append(Problem(line, cause))
 
     def warn(self, line: int, cause: str) -> None:
+        """`line` is `WHOLE_FILE` where it concerns no one row."""
         self._warnings.append(Problem(line, cause))
 
     def batch(self) -> Batch:

@@ -30,7 +30,7 @@ class ReadOptions:
     mapping: str | None = None
     """A mapping file's path or name."""
     folder: Path | None = None
-    """The site's folder, whose `mappings` are searched before the shipped ones."""
+    """The site's folder, whose `config/mappings` are searched before the shipped ones."""
     now: int | None = None
     """The time of arrival, for live data only."""
     polled: bool = False

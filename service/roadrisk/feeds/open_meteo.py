@@ -5,12 +5,20 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from roadrisk.batch import Batch
+from roadrisk.batch import WHOLE_FILE, Batch
 from roadrisk.errors import BadInput
 from roadrisk.feeds.collecting import Collector, Row
 from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.unpacking import read_json
-from roadrisk.feeds.values import KM_PER_MILE, KMH_PER_KNOT, epoch, number, whole
+from roadrisk.feeds.values import (
+    KM_PER_MILE,
+    KMH_PER_KNOT,
+    KMH_PER_M_S,
+    epoch,
+    number,
+    weather_from,
+    whole,
+)
 from roadrisk.kinds import Kind, Surface, Weather
 from roadrisk.times import HOUR_S
 
@@ -33,7 +41,7 @@ _FIELDS: dict[str, tuple[tuple[str, ...], dict[str, tuple[float, float]]]] = {
         ("wind_speed_10m", "windspeed_10m", "wind_speed", "windspeed"),
         {
             "km/h": (0, 1),
-            "m/s": (0, 3.6),
+            "m/s": (0, KMH_PER_M_S),
             "mp/h": (0, KM_PER_MILE),
             "mph": (0, KM_PER_MILE),
             "kn": (0, KMH_PER_KNOT),
@@ -57,6 +65,12 @@ def read(path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]:
                 + (f"; the server said: {str(reason)[:200]}" if reason else ".")
             )
         _gather(reply, found, options.now or int(path.stat().st_mtime), options.polled)
+    if not found.rows:
+        found.warn(
+            WHOLE_FILE,
+            "it has no weather that has already happened; ask for current or past hours of "
+            "weather_code, temperature_2m, precipitation, visibility and wind_speed_10m",
+        )
     yield found.batch()
 
 
@@ -117,8 +131,8 @@ def _row(
         per_hour = HOUR_S / step_s if column == "precipitation_mm_h" else 1
         row[column] = round((value + offset) * factor * per_hour, 2)
     code = whole(values.get("weather_code", values.get("weathercode")))
-    if code in _WMO_CODES:
-        row["condition"] = _WMO_CODES[code]
+    if condition := weather_from(row) if code is None else _WMO_CODES.get(code):
+        row["condition"] = condition
     if code in _FREEZING:
         row["surface"] = Surface.SLIPPERY
     place = {"lat": number(reply.get("latitude")), "lon": number(reply.get("longitude"))}

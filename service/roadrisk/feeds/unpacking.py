@@ -1,31 +1,36 @@
 """A feed file's bytes, whether or not it is gzipped and whatever it is called."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import orjson
 
 from roadrisk.errors import BadInput
-from roadrisk.tables.decoding import open_bytes
+from roadrisk.tables.decoding import TOLERANT_UTF8, marked_encoding, open_bytes, open_text
 
-_MAX_JSON_BYTES = 64 << 20
+_MAX_JSON_CHARS = 64 << 20
 
 
-def chunks(path: Path, size: int = 1 << 16) -> Iterator[bytes]:
+def chunks(path: Path) -> Iterator[bytes]:
     with open_bytes(path) as stream:
-        while chunk := stream.read(size):
+        while chunk := stream.read(1 << 16):
             yield chunk
+
+
+def open_feed_text(path: Path) -> AbstractContextManager[IO[str]]:
+    """UTF-8, as feeds are served, unless whoever saved the file has marked it otherwise."""
+    return open_text(path, marked_encoding(path) or TOLERANT_UTF8)
 
 
 def read_json(path: Path) -> Any:
     """The file's JSON; an empty list for an empty file, which is how "no reports" is served."""
-    body = bytearray()
-    for chunk in chunks(path):
-        body += chunk
-        if len(body) > _MAX_JSON_BYTES:
-            raise BadInput(f"{path.name} is over {_MAX_JSON_BYTES >> 20} MB of JSON. Split it.")
+    with open_feed_text(path) as stream:
+        text = stream.read(_MAX_JSON_CHARS + 1)
+    if len(text) > _MAX_JSON_CHARS:
+        raise BadInput(f"{path.name} is over {_MAX_JSON_CHARS >> 20} MB of JSON. Split it.")
     try:
-        return orjson.loads(body.removeprefix(b"\xef\xbb\xbf").strip() or b"[]")
+        return orjson.loads(text.strip() or "[]")
     except orjson.JSONDecodeError as error:
         raise BadInput(f"{path.name} is not JSON: {error}.") from error

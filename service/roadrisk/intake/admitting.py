@@ -6,12 +6,13 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from roadrisk.batch import Batch, Problem
+from roadrisk.batch import WHOLE_FILE, Batch, Problem
 from roadrisk.feeds.check import CLOCKS_DIFFER_S, LANE_LIMIT_VPH, MOST_LANES
 from roadrisk.feeds.sifting import Fault, refusing, warning
 from roadrisk.kinds import Kind
 from roadrisk.network.network import WHOLE_CARRIAGEWAY, Network
 from roadrisk.network.placing import place
+from roadrisk.network.placing_points import UNDECIDED
 from roadrisk.times import HOUR_S
 
 KEYS = {
@@ -58,11 +59,24 @@ def known_readings(batch: Batch, network: Network, skip_unknown: bool) -> Batch:
     return refusing(replace(batch, rows=rows), faults)
 
 
+def strangers_note(batch: Batch, network: Network) -> Problem:
+    """What to say of a file of which every row was passed over as outside the site."""
+    if batch.kind is Kind.DETECTORS:
+        return Problem(WHOLE_FILE, "none of its detectors lies on the site's sections")
+    theirs, ours = (rows["detector_id"].first() for rows in (batch.rows, network.detectors))
+    return Problem(
+        WHOLE_FILE,
+        f"none of its detectors is the site's: it has ids like {theirs!r}, the site like {ours!r}",
+    )
+
+
 def placed_detectors(batch: Batch, network: Network, within_m: float, skip_unknown: bool) -> Batch:
     rows = batch.rows.with_columns(place(network, batch.rows, within_m))
     advice = "" if len(network) else "; import sections first"
     lost = rows.filter(pl.col("section_key").is_null()).select("line", "unplaced_reason")
-    refused = [] if skip_unknown else [Problem(line, why + advice) for line, why in lost.rows()]
+    if skip_unknown:
+        lost = lost.filter(pl.col("unplaced_reason").is_in(UNDECIDED))
+    refused = [Problem(line, why + advice) for line, why in lost.rows()]
     return replace(batch, rows=rows.drop_nulls("section_key"), refused=batch.refused + refused)
 
 

@@ -72,6 +72,7 @@ class _Loading:
         self._network, self._skip_unknown = site.network(), skip_unknown
         self._sections_changed = False
         self._merge_since: int | None = None
+        self._with_strangers: Batch | None = None
 
     def take(self, connection: sa.Connection, offered: Batch) -> None:
         self._refresh_network(connection)
@@ -89,9 +90,16 @@ class _Loading:
         tally.changed += changes.changed
         tally.repeated += admitted.rows.height - batch.rows.height
         not_admitted = sound.rows.height - admitted.rows.height
-        tally.passed_over += not_admitted - (len(admitted.refused) - len(sound.refused))
+        passed_over = not_admitted - (len(admitted.refused) - len(sound.refused))
+        tally.passed_over += passed_over
+        if passed_over:
+            self._with_strangers = sound
 
     def finish(self, connection: sa.Connection) -> None:
+        if (batch := self._with_strangers) and self.summary.all_elsewhere:
+            self.summary.warnings.add(
+                batch.origin, [admitting.strangers_note(batch, self._network)]
+            )
         if self._sections_changed:
             place_again(connection, self._network, self._rule)
         if self._merge_since is not None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from roadrisk.batch import Batch, Problem
+from roadrisk.batch import WHOLE_FILE, Batch, Problem
 from roadrisk.errors import BadInput
 from roadrisk.kinds import Kind
 
@@ -17,7 +17,7 @@ _VALUES = re.compile(r"'.*'|-?\d[\d.:TZ-]*")
 class Note:
     origin: str
     line: int
-    """0 where it concerns the whole file."""
+    """`WHOLE_FILE` where it concerns no one row."""
     cause: str
 
     def __str__(self) -> str:
@@ -90,6 +90,12 @@ class Summary:
     def accepted(self) -> int:
         return sum(tally.accepted for tally in self.tallies.values())
 
+    @property
+    def all_elsewhere(self) -> bool:
+        """Whether there were rows, and every one concerned a place outside the site."""
+        passed_over = any(tally.passed_over for tally in self.tallies.values())
+        return passed_over and not (self.accepted or self.refused.count)
+
     def tally(self, kind: Kind) -> Tally:
         return self.tallies.setdefault(kind, Tally())
 
@@ -111,5 +117,5 @@ class Summary:
 
 
 def _of_kept_rows(warnings: Iterable[Problem], refused: list[Problem]) -> list[Problem]:
-    gone = {problem.line for problem in refused} - {0}
+    gone = {problem.line for problem in refused} - {WHOLE_FILE}
     return [warning for warning in warnings if warning.line not in gone]

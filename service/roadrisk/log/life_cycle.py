@@ -65,17 +65,7 @@ def correct(site: Site, report_id: str, values: Mapping[str, Any], by: Signature
     """Change what is said of the incident. A value of None empties its field."""
     if not values:
         raise BadInput("Give at least one field to correct.")
-    changes = dict(values)
-    # What is left of the old place or end would otherwise overrule the new one.
-    if values.get("lat") is not None:
-        changes = dict.fromkeys(("section_id", "km")) | changes
-    elif values.keys() & {"road", "direction", "km"}:
-        changes = {"section_id": None} | changes
-    elif values.get("section_id") is not None:
-        changes = dict.fromkeys(_PLACE) | changes
-    if values.keys() & {"end_time", "duration_min"}:
-        changes = dict.fromkeys(("end_time", "duration_min")) | changes
-    _act(site, report_id, Action.CORRECT, by, changes)
+    _act(site, report_id, Action.CORRECT, by, dict(values))
 
 
 def close(site: Site, report_id: str, end_time: int | None, by: Signature) -> None:
@@ -109,9 +99,11 @@ def _act(
                 .where(incidents.c.incident_id.in_(ids))
                 .values(dismissed_time=dismissed_time)
             )
-        # A later report's own id corrects that report alone, which is how one is split off.
-        if action is Action.CORRECT and report_id != incident["incident_id"]:
-            ids = [report_id]
+        if action is Action.CORRECT:
+            shown = reports.row(by_predicate=pl.col("incident_id") == report_id, named=True)
+            changes = _implied_by(changes, shown) | changes
+            # A later report's own id corrects that report alone, which is how one is split off.
+            ids = ids if report_id == incident["incident_id"] else [report_id]
         given = sa.select(*incidents.c[REPORTED]).where(incidents.c.incident_id.in_(ids))
         rows = []
         for row in read_frame(connection, given).iter_rows(named=True):
@@ -119,6 +111,24 @@ def _act(
             _record(connection, row["incident_id"], action, by, now, own)
             rows.append(row | own)
         _store(site, connection, network, rows, changes, since=incident["time"])
+
+
+def _implied_by(correction: dict[str, Any], shown: dict[str, Any]) -> dict[str, Any]:
+    """What else must change, lest the old place or end overrule the new or leave it in part."""
+    implied: dict[str, Any] = {}
+    if correction.get("lat") is not None:
+        implied = dict.fromkeys(("section_id", "km"))
+    elif correction.get("section_id") is not None:
+        implied = dict.fromkeys(_PLACE)
+    elif correction.keys() & {"road", "direction", "km"}:
+        implied = {"section_id": None, "road": shown["road"], "direction": shown["direction"]}
+        if correction.get("km") is not None:
+            implied |= dict.fromkeys(("lat", "lon", "bearing"))
+        elif shown["lat"] is None:
+            implied["km"] = shown["km"]
+    if correction.keys() & {"end_time", "duration_min"}:
+        implied |= dict.fromkeys(("end_time", "duration_min"))
+    return implied
 
 
 def _for_later_report(row: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

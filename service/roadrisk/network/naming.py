@@ -5,6 +5,9 @@ import polars as pl
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 """Degrees clockwise from north, by the keys that `direction_key` gives."""
 
+HEADINGS = {"positive": 1, "increasing": 1, "negative": -1, "decreasing": -1}
+"""Directions that say only whether traffic runs toward higher kilometres."""
+
 _POINTS = {"north": "n", "east": "e", "south": "s", "west": "w"}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from roadrisk.network.naming import direction_key, road_key
+from roadrisk.network.naming import HEADINGS, direction_key, road_key, road_number
 from roadrisk.network.network import Network
 from roadrisk.network.placing_points import PLACED, place_points
 
@@ -87,12 +87,15 @@ def _by_km(sections: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
     for road, direction in carriageways:
         directions.setdefault(road, []).append(direction)
     found = [pl.DataFrame(schema=PLACED)]
+    given = given.with_columns(_in_full(pl.col("road_key"), sections))
     known = pl.col("road_key").is_in(list(directions))
     strangers = pl.format("the site has no road '{}'", "road")
     found.append(_unplaced(given.filter(~known), strangers))
     for (road, direction), rows in given.filter(known).group_by("road_key", "direction_key"):
         if (road, direction) in carriageways:
             found.append(_along(carriageways[road, direction], rows))
+        elif (heading := _heading(sections, road, direction)).height:
+            found.append(_along(heading, rows))
         elif direction is None and len(directions[road]) == 1:
             found.append(_along(carriageways[road, directions[road][0]], rows))
         elif direction is None:
@@ -101,6 +104,19 @@ def _by_km(sections: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
             reason = pl.format("the site has no direction '{}' on {}", "direction", "road")
             found.append(_unplaced(rows, reason))
     return pl.concat(found)
+
+
+def _in_full(road: pl.Expr, sections: pl.DataFrame) -> pl.Expr:
+    """A bare number, as PeMS gives, stands for the site's one road of that number."""
+    roads = sections.select("road_key", number=road_number(pl.col("road_key"))).unique()
+    sole = roads.drop_nulls().filter(pl.col("number").is_unique())
+    return road.replace(sole["number"], sole["road_key"])
+
+
+def _heading(sections: pl.DataFrame, road: object, direction: object) -> pl.DataFrame:
+    """The road's sections that run up or down its kilometres, if that is what `direction` says."""
+    runs = (pl.col("end") - pl.col("start")).sign()
+    return sections.filter(pl.col("road_key") == road, runs == HEADINGS.get(str(direction), 0))
 
 
 def _unplaced(rows: pl.DataFrame, reason: pl.Expr) -> pl.DataFrame:

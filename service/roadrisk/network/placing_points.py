@@ -17,6 +17,11 @@ PLACED = pl.Schema(
     }
 )
 
+_NO_LINES = "no section has a map line to place it on"
+_BETWEEN = "it lies between two carriageways, and no direction or bearing tells which"
+UNDECIDED = (_NO_LINES, _BETWEEN)
+"""The reasons that leave open whether a place is on the site's roads."""
+
 _DEGREE_M = 111_195.0
 _BEARING_SLACK = 60
 # A road signed north may run nearly east for a while.
@@ -33,16 +38,14 @@ def place_points(
     if rows.is_empty():
         return pl.DataFrame(schema=PLACED)
     if network.sections["geometry"].null_count() == len(network):
-        return _result(
-            rows, pl.DataFrame(schema=PLACED), "no section has a map line to place it on"
-        )
+        return _result(rows, pl.DataFrame(schema=PLACED), _NO_LINES)
     near = _near(network, rows, within_m).join(sections, on="section_key")
     near = near.join(rows.select("row", "bearing", road="road_key", way="direction_key"), on="row")
     on_road = near.filter(_on_its_road(sections))
     going = on_road.filter(_going_its_way(sections))
     chosen = _nearest(going)
     reasons = (
-        (going, "it lies between two carriageways, and no direction or bearing tells which"),
+        (going, _BETWEEN),
         (on_road, "no section near it runs in its direction"),
         (near, "the sections near it are on another road"),
     )

@@ -1,10 +1,12 @@
 """Reading a TOML file that a person wrote, and saying plainly what is wrong with it."""
 
 import difflib
+import functools
 import re
 import tomllib
 import typing
 from collections.abc import Collection, Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -69,7 +71,7 @@ def with_known_keys(value: Any, annotation: Any) -> Any:
     if isinstance(value, list):
         return [with_known_keys(item, annotation) for item in value]
     if not isinstance(value, dict):
-        return value
+        return _with_known_word(value, annotation)
     if _is_keyed(annotation):
         inner = typing.get_args(annotation)[1]
         return {key: with_known_keys(item, inner) for key, item in value.items()}
@@ -82,6 +84,15 @@ def with_known_keys(value: Any, annotation: Any) -> Any:
         name = key if name in tidy or name in value else name
         tidy[name] = with_known_keys(item, fields[name]) if name in fields else item
     return tidy
+
+
+def _with_known_word(value: Any, annotation: Any) -> Any:
+    """`Readings` as `readings`, where the value is one of a closed set."""
+    if isinstance(annotation, type) and issubclass(annotation, StrEnum):
+        words = {word.lower(): word.value for word in annotation}
+        return words.get(value.strip().lower(), value) if isinstance(value, str) else value
+    parts = typing.get_args(annotation)
+    return value if str in parts else functools.reduce(_with_known_word, parts, value)
 
 
 def _is_keyed(annotation: Any) -> bool:

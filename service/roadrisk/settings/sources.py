@@ -1,12 +1,13 @@
 """[[sources]]: live feeds, each a URL to poll or a folder to watch."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from roadrisk.kinds import Format, Kind
-from roadrisk.settings.table import Table
+from roadrisk.settings.files import FileSettings
+from roadrisk.tables.options import Stamp
 from roadrisk.times import CYCLE_S, DAY_S
 
 _Variable = Annotated[str, StringConstraints(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
@@ -15,7 +16,7 @@ _LEAST_STALE_S = {Kind.READINGS: 300, Kind.WEATHER: 2 * 3600}
 _USUAL_STALE_S = 1800
 
 
-class SourceSettings(Table):
+class SourceSettings(FileSettings):
     name: str = Field(min_length=1, max_length=100)
     kind: Kind
     format: Format = Format.NATIVE
@@ -32,7 +33,7 @@ class SourceSettings(Table):
     password_env: _Variable | None = None
     headers_env: dict[_Token, _Variable] = Field(default_factory=dict)
     query_env: dict[_Token, _Variable] = Field(default_factory=dict)
-    stamp: Literal["start", "middle", "end"] | None = None
+    stamp: Stamp | None = None
     interval_s: int | None = Field(None, ge=1, le=3600)
     mapping: str | None = None
 
@@ -48,6 +49,8 @@ class SourceSettings(Table):
                 raise ValueError("keep the password out of url; use user_env and password_env")
         if (self.user_env is None) != (self.password_env is None):
             raise ValueError("user_env and password_env go together")
+        if self.mapping and self.format is not Format.NATIVE:
+            raise ValueError("a mapping describes a plain table, so it does not go with format")
         return self
 
     @property

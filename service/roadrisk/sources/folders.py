@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from roadrisk.errors import Unavailable
 from roadrisk.settings.sources import SourceSettings
 from roadrisk.site import Site
+from roadrisk.sources.status import settings_digest
 from roadrisk.store.bulk import put
 from roadrisk.store.tables.sources import source_files
 
@@ -42,18 +43,26 @@ def new_files(site: Site, source: SourceSettings) -> list[Arrival]:
         with site.db.write(_LOCK) as connection:
             forget = source_files.delete().where(own, source_files.c.name == sa.bindparam("gone"))
             connection.execute(forget, [{"gone": name} for name in gone])
+    refusal = _refusal_mark(source)
     # File times are on the machine's clock, whichever clock the site runs on.
     return sorted(
         file
         for file in present
-        if read.get(file.name) != file.signature and abs(time.time() - file.modified) >= _QUIET_S
+        if read.get(file.name) not in (file.signature, file.signature + refusal)
+        and abs(time.time() - file.modified) >= _QUIET_S
     )
 
 
-def mark_read(site: Site, source: SourceSettings, file: Arrival) -> None:
-    row = {"source": source.name, "name": file.name, "signature": file.signature}
+def mark_read(site: Site, source: SourceSettings, file: Arrival, refused: bool = False) -> None:
+    signature = file.signature + (_refusal_mark(source) if refused else "")
+    row = {"source": source.name, "name": file.name, "signature": signature}
     with site.db.write(_LOCK) as connection:
         put(connection, source_files, [row])
+
+
+def _refusal_mark(source: SourceSettings) -> str:
+    """A refused file is tried again once the source's settings change, as they may be the cure."""
+    return f" refused under {settings_digest(source)}"
 
 
 def _listed(folder: Path, pattern: str) -> list[Arrival]:

@@ -1,17 +1,19 @@
 """Loads one file of a source, and notes in its status what came of it."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import polars as pl
 from sqlalchemy.exc import SQLAlchemyError
 
 from roadrisk.batch import Batch
-from roadrisk.errors import BadInput
-from roadrisk.feeds.format import ReadOptions, Stamp
+from roadrisk.errors import BadInput, RoadriskError
+from roadrisk.feeds.format import ReadOptions
 from roadrisk.feeds.lookups import Lookups
 from roadrisk.feeds.registry import read_files
 from roadrisk.intake.load import load
@@ -19,19 +21,22 @@ from roadrisk.kinds import Format, Kind
 from roadrisk.settings.sources import SourceSettings
 from roadrisk.site import Site
 from roadrisk.sources.status import MEASURED, SourceStatus
+from roadrisk.tables.options import TableOptions
 from roadrisk.times import CYCLE_S, PERIOD_S
 
 _log = logging.getLogger(__name__)
 
 _READ_AHEAD_ROWS = 1_000_000
+_OPTION = re.compile(r"(?<= )--(date-order|decimal|encoding|format|mapping|sheet|timezone)\b")
 
 
 def load_file(site: Site, source: SourceSettings, path: Path, status: SourceStatus) -> SourceStatus:
     """Raises `BadInput`, having stored nothing, if the file as a whole cannot be understood."""
     now = site.now()
     options = ReadOptions(
-        zone=site.zone,
-        stamp=None if source.stamp is None else Stamp(source.stamp),
+        zone=ZoneInfo(source.timezone) if source.timezone else site.zone,
+        stamp=source.stamp,
+        table=source.under(TableOptions()),
         interval_s=source.interval_s,
         network=site.network(),
         mapping=source.mapping,
@@ -49,14 +54,16 @@ def load_file(site: Site, source: SourceSettings, path: Path, status: SourceStat
 
     try:
         summary = load(site, _read_ahead(stamped()), skip_unknown=source.format != Format.NATIVE)
-    except (BadInput, SQLAlchemyError):
+    except BadInput as error:
+        raise BadInput(_OPTION.sub(_as_key, str(error))) from error
+    except (RoadriskError, SQLAlchemyError):
         raise
     except Exception as error:
         # A file that trips up its reader must not stand in the way of the files after it.
         _log.exception("Source %s could not read %s", source.name, path.name)
         raise BadInput(f"{path.name} could not be read; the log has the details.") from error
     options.lookups.save()
-    if summary.tally(source.kind).passed_over and not (summary.accepted or summary.refused.count):
+    if summary.all_elsewhere:
         raise BadInput(f"No detector of {path.name} is on the site's roads. Import its network.")
     refused = summary.refused
     return replace(
@@ -68,6 +75,11 @@ def load_file(site: Site, source: SourceSettings, path: Path, status: SourceStat
         refused_total=status.refused_total + refused.count,
         last_refusal=str(refused.kept[0]) if refused.kept else status.last_refusal,
     )
+
+
+def _as_key(option: re.Match[str]) -> str:
+    """Readers' advice names options of `import`, which for a source are keys of its table."""
+    return f"the source's key {option[1].replace('-', '_')}"
 
 
 def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:

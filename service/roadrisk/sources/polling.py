@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
-from roadrisk.errors import BadInput, NotFound, Unavailable
+from roadrisk.errors import BadInput, NotFound, RoadriskError, Unavailable
+from roadrisk.feeds.native.mapping import find_mapping, read_mapping
 from roadrisk.kinds import Format, Kind
 from roadrisk.settings.sources import SourceSettings
 from roadrisk.site import Site
@@ -75,10 +76,10 @@ def _look(site: Site, source: SourceSettings, status: SourceStatus | None) -> So
     now = site.now()
     status = replace(status or first_status(source, now), last_attempt=now)
     try:
-        _insist_on_network(site, source)
+        _insist_on_readiness(site, source)
         status = (_from_url if source.url else _from_folder)(site, source, status)
         status = replace(status, last_success=site.now(), failures=0, retry_at=None)
-    except (BadInput, Unavailable) as error:
+    except RoadriskError as error:
         if str(error) != status.error:
             _log.warning("Source %s failed: %s", source.name, error)
         wait_s = min(source.tick_s << min(status.failures, 10), _LONGEST_WAIT_S)
@@ -93,8 +94,10 @@ def _look(site: Site, source: SourceSettings, status: SourceStatus | None) -> So
     return status
 
 
-def _insist_on_network(site: Site, source: SourceSettings) -> None:
-    """Until it is there, a download would be wasted and a folder's files would count as read."""
+def _insist_on_readiness(site: Site, source: SourceSettings) -> None:
+    """Without its network or its mapping, a folder's files would be refused and count as read."""
+    if source.mapping:
+        read_mapping(find_mapping(source.mapping, site.folder))
     network = site.network()
     if source.kind is Kind.READINGS and network.detectors.is_empty():
         raise Unavailable(
@@ -133,5 +136,7 @@ def _from_folder(site: Site, source: SourceSettings, status: SourceStatus) -> So
         except BadInput as error:
             _log.warning("Source %s refused a file: %s", source.name, error)
             status = replace(status, error=str(error), last_refusal=str(error))
-        mark_read(site, source, file)
+            mark_read(site, source, file, refused=True)
+        else:
+            mark_read(site, source, file)
     return status

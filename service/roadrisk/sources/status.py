@@ -44,12 +44,12 @@ class SourceStatus:
 
 
 def first_status(source: SourceSettings, now: int) -> SourceStatus:
-    return SourceStatus(source.name, _digest(source), now, now)
+    return SourceStatus(source.name, settings_digest(source), now, now)
 
 
 def read_status(site: Site, source: SourceSettings) -> SourceStatus | None:
     """None before the first attempt with the source's present settings."""
-    query = sa.select(source_status).filter_by(name=source.name, settings=_digest(source))
+    query = sa.select(source_status).filter_by(name=source.name, settings=settings_digest(source))
     with site.db.read() as connection:
         row = connection.execute(query).mappings().first()
     return None if row is None else SourceStatus(**row)
@@ -60,5 +60,5 @@ def store_status(site: Site, status: SourceStatus) -> None:
         put(connection, source_status, [asdict(status)])
 
 
-def _digest(source: SourceSettings) -> str:
-    return hashlib.sha256(source.model_dump_json().encode()).hexdigest()[:16]
+def settings_digest(source: SourceSettings) -> str:
+    return hashlib.sha256(source.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]

@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, cast
 
@@ -60,6 +60,10 @@ class Encoding:
     """What to tell the user, where the encoding is a judgement and not a fact."""
 
 
+TOLERANT_UTF8 = Encoding("utf-8", _STRAY_BYTES)
+"""Any byte that is not UTF-8 is read as Western Windows text."""
+
+
 @contextmanager
 def open_bytes(path: Path) -> Iterator[IO[bytes]]:
     """The file's bytes, unpacked if they are gzip whatever the file is called."""
@@ -86,26 +90,33 @@ def open_text(path: Path, encoding: Encoding) -> Iterator[IO[str]]:
             ) from error
 
 
+def marked_encoding(path: Path) -> Encoding | None:
+    """The encoding that a byte-order mark names, or that the zero bytes of UTF-16 give away."""
+    with open_bytes(path) as raw:
+        head = raw.read(4096)
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return Encoding(name, _STRAY_BYTES if name == "utf-8-sig" else "strict")
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.3 * len(head) > 0.9 * head.count(0) - high_bytes.count(0):
+            return Encoding(name)
+    return None
+
+
 def find_encoding(path: Path, stated: str | None = None, zone: str = "") -> Encoding:
     """The encoding that the file marks, or that was stated, or that its bytes make plain.
 
     Failing those, it is the code page in which Windows saves files in the `zone`, if that fits.
     """
+    if marked := marked_encoding(path):
+        return marked
+    if stated:
+        try:
+            b"a".decode(stated, "ignore")
+        except (LookupError, UnicodeError):
+            raise BadInput(f"Unknown encoding {stated!r}. Try utf-8 or cp1252.") from None
+        return Encoding(stated)
     with open_bytes(path) as raw:
-        head = raw.read(4096)
-        for mark, name in _MARKS:
-            if head.startswith(mark):
-                return Encoding(name, _STRAY_BYTES if name == "utf-8-sig" else "strict")
-        if stated:
-            try:
-                b"a".decode(stated, "ignore")
-            except (LookupError, UnicodeError):
-                raise BadInput(f"Unknown encoding {stated!r}. Try utf-8 or cp1252.") from None
-            return Encoding(stated)
-        for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-            if high_bytes.count(0) > 0.3 * len(head) > 0.9 * head.count(0) - high_bytes.count(0):
-                return Encoding(name)
-        raw.seek(0)
         line, sample = _first_text_outside_utf8(raw)
     return _judge_code_page(path, line, sample, zone) if sample else Encoding("utf-8")
 
@@ -134,7 +145,7 @@ def _judge_code_page(path: Path, line: int, sample: bytes, zone: str) -> Encodin
     strays = sample.decode("utf-8", "replace").count("\ufffd")
     if len(sound) >= 4 * strays or (sound and not _NOT_WESTERN.search(mixed)):
         doubt = f"UTF-8 with stray bytes from line {line}, which were read as cp1252. {advice}"
-        return Encoding("utf-8", _STRAY_BYTES, doubt)
+        return replace(TOLERANT_UTF8, doubt=doubt)
     for name, cities in _LOCAL_CODE_PAGES.items():
         local = zone.rpartition("/")[2] in cities.split()
         if local and "\ufffd" not in sample.decode(name, "replace"):

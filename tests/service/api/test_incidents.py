@@ -120,3 +120,11 @@ def test_the_list_is_filtered_and_paged_newest_first(any_site, client_of):
     assert listed(client, type="other") == listed(client, limit=1, offset=1) == ["over"]
     assert listed(client, **{"from": "2024-06-03", "to": "2024-06-03T11:59"}) == ["over"]
     assert client.get(f"{URL}/none").status_code == 404
+
+
+@pytest.mark.parametrize("place", [{"section_id": "S0"}, {"lat": 52.004, "lon": 0}])
+def test_correcting_the_kilometre_alone_moves_it_along_its_road(site, client_as, place):
+    lay_road(site)
+    load_rows(site, "incidents", {"incident_id": "A", "time": NOON, **place})
+    moved = client_as(Role.OPERATOR).patch(f"{URL}/A", json={"km": 2.5}).json()
+    assert (moved["section_id"], moved["km"], moved["lat"]) == ("S2", 2.5, 52.0225)

@@ -4,6 +4,8 @@ import polars as pl
 import pytest
 import shapely
 
+from roadrisk.errors import BadInput
+
 READINGS = "time,detector_id,interval_s,count,speed_kmh,occupancy_pct,trucks\n"
 SECTIONS = "section_id,road,direction,start_km,end_km"
 
@@ -34,7 +36,7 @@ def test_an_empty_count_and_an_empty_road_are_no_errors(read_native):
         ("readings", f"{READINGS}2024-01-01 08:00,,30,3,,,", "detector_id is empty"),
         ("sections", f"{SECTIONS}\nS,A1,N,2,2", "end_km 2 is also its start_km"),
         ("detectors", "detector_id,section_id,lane\nD,S,left", "lane 'left' is not a whole"),
-        ("weather", "time,lat,lon\n2024-01-01 08:00,95,0", "lat 95 is outside"),
+        ("weather", "time,lat,lon,wind_kmh\n2024-01-01 08:00,95,0,9", "lat 95 is outside"),
         ("incidents", f"incident_id,time\n{'x' * 300},2024-01-01 08:00", "incident_id 'xxx"),
     ],
 )
@@ -103,3 +105,8 @@ def test_parquet_may_have_short_floats_numeric_ids_and_binary_geometry(read_nati
     rows.write_parquet(tmp_path / "sections.parquet")
     read = read_native("sections", tmp_path / "sections.parquet").rows
     assert read.select("section_id", "end_km", "geometry").row(0) == ("12", 91.3, line.wkt)
+
+
+def test_a_file_with_times_but_no_weather_is_not_taken_for_weather(read_native):
+    with pytest.raises(BadInput, match="Weather needs one of these"):
+        read_native("weather", "time,detector_id,count\n2024-01-31 08:00,D,8")

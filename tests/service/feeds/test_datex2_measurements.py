@@ -3,8 +3,10 @@ import gzip
 import pytest
 
 from roadrisk.errors import BadInput
+from roadrisk.feeds import xml
 from roadrisk.feeds.format import Stamp
 from tests.fixtures.feeds import iris_network, utc
+from tests.fixtures.sites import lay_road
 
 XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
 HOLDERS = {
@@ -199,6 +201,92 @@ def test_sites_find_their_carriageway_and_the_table_is_remembered(any_site, impo
     assert (summary.accepted, summary.warnings.count) == (2, 0)
 
 
+def test_a_site_between_two_carriageways_is_refused_and_not_taken_to_be_elsewhere(
+    site, import_feed
+):
+    import_feed(site, "iris", "sections", iris_network())
+    listed = table(record(("flow", "lane1"), place=point(45.00015, -92.987)))
+    (refusal,) = import_feed(site, "datex2", "detectors", listed).refused.kept
+    assert "between two carriageways" in refusal.cause
+
+
+def test_a_site_with_no_coordinates_is_placed_by_its_kilometre(site, import_feed):
+    lay_road(site)
+    place = (
+        "<roadNumber>A1</roadNumber><kilometerPoint>1.5</kilometerPoint>"
+        "<directionRelativeAtPoint>aligned</directionRelativeAtPoint>"
+    )
+    import_feed(site, "datex2", "detectors", table(record(("flow", "lane1"), place=place)))
+    assert site.network().detectors.select("detector_id", "section_key").row(-1) == ("A", 1)
+
+
+def test_a_table_and_its_measurements_may_share_a_container(read_feed, monkeypatch):
+    monkeypatch.setattr(xml, "_MAX_RECORD_BYTES", 1 << 17)
+    others = (record(("flow", "lane1"), site=f"B{number}") for number in range(1000))
+    listed = table(record(("flow", "lane1"), ("flow", "lane1", 12)), *others)
+    both = f"<messageContainer>{listed}{measured(('flow', 600), ('flow', 60))}</messageContainer>"
+    assert values_of(read_feed("datex2", "readings", both), "count", "trucks") == [(20, 2)]
+    assert len(read_feed("datex2", "detectors", both).rows) == 1001
+
+
+def test_a_site_that_is_one_lane_of_its_road_is_that_lane(read_feed):
+    place = "<affectedCarriagewayAndLanes><lane>lane2</lane></affectedCarriagewayAndLanes>"
+    listed = table(record(("flow", "", 0), ("flow", "", 12), place=place))
+    assert values_of(read_feed("datex2", "detectors", listed), "detector_id", "lane") == [("A", 2)]
+
+
+def test_entries_that_name_no_lane_and_say_the_same_are_lanes_in_turn(read_feed):
+    listed = table(record(("flow", ""), ("speed", ""), ("flow", ""), ("speed", "")))
+    values = measured(("flow", 600), ("speed", 90), ("flow", 300), ("speed", 110))
+    read = read_feed("datex2", "readings", values, listed)
+    assert values_of(read, "detector_id", "count") == [("A-L1", 20), ("A-L2", 10)]
+
+
+def test_a_class_whose_speed_is_left_out_does_not_borrow_the_next_one_s(read_feed):
+    listed = table(record(("flow", "lane1", 0), ("flow", "lane1", 12), ("speed", "lane1", 12)))
+    values = measured(("flow", 0), ("flow", 60), ("speed", 80))
+    assert values_of(read_feed("datex2", "readings", values, listed), "speed_kmh") == [(80,)]
+
+
+def test_sites_that_give_their_place_beside_their_values_need_no_table(read_feed):
+    place = f"<pertinentLocation>{point(49.5, 6.1)}</pertinentLocation>"
+    values = measured(("flow", 600), ("air", 4)).replace("<basicData>", f"<basicData>{place}")
+    detectors = read_feed("datex2", "detectors", values)
+    assert values_of(detectors, "detector_id", "lane", "lat") == [("A", None, 49.5)]
+    assert values_of(read_feed("datex2", "weather", values), "lat", "lon") == [(49.5, 6.1)]
+
+
+@pytest.mark.parametrize("fault", ["measurementEquipmentFault", "physicalQuantityFault"])
+def test_a_value_beside_an_equipment_fault_is_missing(read_feed, fault):
+    values = measured(("flow", 0), ("occupancy", 6)).replace("<basicD", f"<{fault}/><basicD", 1)
+    read = read_feed("datex2", "readings", values)
+    assert values_of(read, "count", "occupancy_pct") == [(None, 6)]
+
+
+@pytest.mark.parametrize(
+    ("own_time", "start", "interval_s"),
+    [
+        ("2024-06-03T10:58:00Z", "10:58", 60),
+        (f"<timeMeaning>endTime</timeMeaning><timeValue>{TIME}</timeValue>", "10:59", 60),
+        (
+            "<period><startOfPeriod>2024-06-03T10:55:00Z</startOfPeriod>"
+            f"<endOfPeriod>{TIME}</endOfPeriod></period>",
+            "10:55",
+            300,
+        ),
+    ],
+)
+def test_a_value_s_own_time_overrules_its_site_s(read_feed, own_time, start, interval_s):
+    own = f"<basicData><measurementOrCalculationTime>{own_time}</measurementOrCalculationTime>"
+    read = read_feed("datex2", "readings", measured(("flow", 600)).replace("<basicData>", own))
+    assert values_of(read, "time", "interval_s") == [(utc(f"2024-06-03T{start}Z"), interval_s)]
+
+
+def test_version_3_gives_the_wind_in_metres_a_second(read_feed):
+    values = measured(("wind", 10)).replace("speed>", "windSpeed>")
+    assert values_of(read_feed("datex2", "weather", values, storing=False), "wind_kmh") == [(36,)]
+
+
 def test_road_weather_takes_its_place_from_the_table(read_feed):
     values = measured(("wind", 30), ("air", -2), ("road", -3), ("rain", 1.5))
     read = read_feed("datex2", "weather", values, table(record(place=point(60, 10))))
@@ -222,6 +310,7 @@ def test_road_weather_with_no_place_is_shown_but_never_stored(read_feed):
         ("readings", publication("VmsTable", ""), "holds a VmsTablePublication"),
         ("readings", "<a><exchange><deliveryBreak>true</deliveryBreak></exchange></a>", "outage"),
         ("sections", table(), "has no sections"),
+        ("detectors", measured(("flow", 60)), "come in a MeasurementSiteTablePublication"),
     ],
 )
 def test_the_wrong_kind_of_file_is_named_as_such(read_feed, kind, content, cause):

@@ -55,6 +55,7 @@ def test_a_crash_its_queue_and_its_closure_are_one_incident(read_feed):
         ("VehicleObstruction", {"vehicleObstructionType": "brokenDownBus"}, ["breakdown"], 0),
         ("VehicleObstruction", {"vehicleObstructionType": "abnormalLoad"}, [], 0),
         ("AnimalPresenceObstruction", {}, ["hazard"], 0),
+        ("NonWeatherRelatedRoadConditions", {}, ["hazard"], 0),
         ("MaintenanceWorks", {}, [], 1),
         ("GeneralObstruction", {"causeType": "roadMaintenance"}, [], 1),
         ("AbnormalTraffic", {}, [], 0),
@@ -127,3 +128,12 @@ def test_a_stretch_is_placed_at_its_start_and_points_toward_its_end(read_feed):
         52.1,
         180,
     ]
+
+
+def test_the_description_is_the_whole_comment_in_its_first_language(read_feed):
+    values = (
+        "<value lang='en'>Type: crash</value><value lang='cy'>Damwain</value>"
+        "<value lang='en'>Lane 1\n is closed</value>"
+    )
+    (row,) = read_feed("datex2", "incidents", situations(record(generalPublicComment=values))).rows
+    assert row["description"] == "Type: crash; Lane 1 is closed"

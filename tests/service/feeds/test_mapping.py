@@ -32,9 +32,9 @@ LOG_ROWS = (
 
 @pytest.fixture
 def mapped(tmp_path, read_native):
-    def read(kind, mapping, text, name="ours"):
-        (tmp_path / "mappings").mkdir(exist_ok=True)
-        (tmp_path / "mappings" / "ours.toml").write_text(mapping)
+    def read(kind, mapping, text, name="ours", folder="config/mappings"):
+        (tmp_path / folder).mkdir(parents=True, exist_ok=True)
+        (tmp_path / folder / "ours.toml").write_text(mapping)
         return read_native(kind, text, mapping=name, folder=tmp_path)
 
     return read
@@ -89,6 +89,12 @@ def test_a_faulty_mapping_says_what_is_wrong(mapped, old, new, message):
 def test_a_misspelt_mapping_name_is_answered_with_the_right_one(mapped):
     with pytest.raises(NotFound, match="Did you mean 'ours'"):
         mapped("incidents", LOG, LOG_ROWS, name="our")
+
+
+def test_a_mapping_is_also_found_in_config_itself_among_other_files(mapped, tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config" / "measures.toml").write_text("[[rules]]")
+    assert mapped("incidents", LOG, LOG_ROWS, name=None, folder="config").rows.height == 3
 
 
 def test_taiwans_workbook_reads_as_published(shared, read_native):

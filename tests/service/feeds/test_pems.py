@@ -82,6 +82,21 @@ def test_half_past_two_on_the_spring_night_never_overwrites_half_past_three(read
     assert "clocks go forward" in read.refused[0].cause
 
 
+def test_files_that_a_spreadsheet_or_a_shell_has_saved_again_read_the_same(read_feed):
+    assert read_feed("pems", "sections", STATIONS.replace("\t", ",")) == read_feed(
+        "pems", "sections", STATIONS
+    )
+    lines = raw("06/03/2024 04:00:21")
+    saved = lines.replace("\n", "\r\n").encode("utf-16")
+    assert read_feed("pems", "readings", saved) == read_feed("pems", "readings", lines)
+
+
+def test_totals_without_lanes_say_why_a_site_of_lanes_cannot_use_them(road, import_feed):
+    line = "06/03/2024 04:00:00,9000000001,7,7,S,ML,.5,20,100,90,.05,60"
+    (warning,) = import_feed(road, "pems", "readings", line).warnings.kept
+    assert "ids like '9000000001', the site like '9000000005-L1'" in warning.cause
+
+
 def test_bad_lines_are_refused_by_their_number(read_feed):
     lines = raw("06/03/2024 04:00:21") + "\r\n" + raw("yesterday") + "06/03/2024 04:01:21,9,1"
     read = read_feed("pems", "readings", lines)
@@ -127,6 +142,7 @@ def test_the_patrol_s_code_gives_the_type_whatever_the_text(read_feed, words, pl
         ("incidents", STATIONS),
         ("incidents", raw("06/03/2024 04:00:21")),
         ("readings", b"PK\3\4\0\0"),
+        ("readings", "06/03/2024 04:00:00,9000000001,7,7,S,ML,.5,360,100,240,.01,60" + ",0" * 30),
     ],
 )
 def test_one_kind_of_file_is_not_taken_for_another(read_feed, kind, file):

@@ -110,3 +110,21 @@ def test_a_report_with_no_place_is_refused(read_feed):
 def test_a_reply_that_cannot_be_used_says_why(read_feed, name, file, cause):
     with pytest.raises(BadInput, match=cause):
         read_feed(name, "weather", file)
+
+
+def test_without_a_code_the_condition_follows_from_what_falls(read_feed):
+    hours = [f"2024-01-03T0{hour}:00" for hour in (1, 2, 3)]
+    reply = meteo(hourly={"time": hours, "precipitation": [0, 2, 2], "temperature_2m": [4, 4, -1]})
+    rows = read_feed("open-meteo", "weather", reply).rows
+    assert [row["condition"] for row in rows] == ["good", "rain", "snow"]
+
+
+def test_a_reply_with_nothing_of_use_says_what_to_ask_for(read_feed):
+    read = read_feed("open-meteo", "weather", meteo(current={"time": NOON, "uv_index": 3}))
+    assert (read.rows, "weather_code" in read.warnings[0].cause) == ([], True)
+
+
+def test_a_reply_that_a_shell_saved_as_utf_16_is_read(read_feed):
+    assert (
+        read_feed("metar", "weather", metar(temp=7).encode("utf-16")).rows[0]["temperature_c"] == 7
+    )

@@ -35,6 +35,9 @@ def test_places_go_to_the_right_section_and_kilometre(placed):
         ({"section_id": "N1", "road": "I-5", "direction": "S", "km": 7}, ("N1", 0.5)),
         ({"road": "i 5", "direction": "Northbound", "km": 0.2}, ("N1", 0.2)),
         ({"road": "Ring 9", "km": 0.2}, ("R", 0.2)),
+        ({"road": "5", "direction": "S", "km": 0.2}, ("S1", 0.2)),
+        ({"road": "I-5", "direction": "positive", "km": 0.2}, ("N1", 0.2)),
+        ({"road": "I-5", "direction": "Negative", "km": 0.2}, ("S1", 0.2)),
         ({"road": "I5", "direction": "N", "km": -3, "end_km": 0.4}, ("N1", 0)),
         ({"lat": -0.00002, "lon": 0.0045}, ("N1", 0.5)),
         ({**BETWEEN, "direction": "NB"}, ("N1", 0.5)),
@@ -60,6 +63,7 @@ def test_what_fits_no_section_is_told_why(placed):
     cases = [
         ({"section_id": "X"}, "there is no section 'X'"),
         ({"road": "M1", "direction": "N", "km": 1}, "no road 'M1'"),
+        ({"road": "SR-5", "direction": "N", "km": 1}, "no road 'SR-5'"),
         ({"road": "I-5", "direction": "E", "km": 1}, "no direction 'E'"),
         ({"road": "I-5", "km": 1}, "no direction tells"),
         ({"road": "I-5", "direction": "N", "km": 2.1}, "reaches km 2.1"),

@@ -28,8 +28,9 @@ def load(tmp_path):
         CONFIG.replace("[site]", "[Site]").replace("delay_min", "Delay-Min"),
         CONFIG.replace("5", '"5"'),
         f"```toml\n{CONFIG}```\n",
+        CONFIG.replace("[log]", 'units = "Metric"\n[log]'),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_config_means_the_same_however_it_was_saved(load, content):
     assert load(content) == load(CONFIG)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from roadrisk.conditions.history import scene_at
 from roadrisk.conditions.settle import settle
 from roadrisk.settings.root import Settings
+from roadrisk.settings.sources import SourceSettings
 from roadrisk.sources.jobs import watch_inputs
 from roadrisk.sources.polling import poll
 from roadrisk.sources.reporting import source_table
@@ -250,6 +251,28 @@ def test_files_that_come_before_the_network_wait_for_it(site_with, import_feed):
     assert "no detectors yet" in look(site)["error"]
     import_feed(site, "iris", "sections", iris_network())
     assert look(site, 30)["accepted"] == 2
+
+
+def test_a_refused_file_names_the_key_that_settles_it_and_is_then_tried_again(site_with):
+    site = site_with({"url": None, "folder": ".", "pattern": "*.csv", "format": "native"})
+    (site.folder / "day.csv").write_text("time,detector_id,count\n03/06/2024 13:59,EB0-1,5")
+    os.utime(site.folder / "day.csv", (NOON, NOON))
+    assert "the source's key date_order" in look(site)["error"]
+    cure = {"date_order": "dmy", "timezone": "Europe/Paris"}
+    site.settings.sources[0] = SourceSettings(**site.settings.sources[0].model_dump() | cure)
+    assert look(site, 30)["data_time"] == NOON - 30
+
+
+def test_files_wait_for_a_mapping_that_is_missing(site_with):
+    folder = {"url": None, "folder": ".", "pattern": "*.csv", "format": "native"}
+    site = site_with(folder | {"mapping": "ours"})
+    (site.folder / "day.csv").write_text("At,Loop,Cars\n2024-06-03 11:59,EB0-1,5")
+    os.utime(site.folder / "day.csv", (NOON, NOON))
+    assert "no mapping 'ours'" in look(site)["error"]
+    (site.folder / "ours").write_text(
+        'kind = "readings"\ncolumns = { time = "At", detector_id = "Loop", count = "Cars" }'
+    )
+    assert look(site, 30)["accepted"] == 1
 
 
 def test_the_command_polls_once_and_fails_if_a_source_does(run, publisher, tmp_path):

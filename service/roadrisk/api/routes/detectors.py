@@ -46,14 +46,14 @@ class Ruling(BaseModel):
 def list_detectors(
     site: SiteDep,
     paging: PagingDep,
-    section_id: str | None = None,
+    section: str | None = None,
     status: Annotated[list[Standing] | None, Query()] = None,
     at: Annotated[str | None, Query(description="As known at this time; by default, now.")] = None,
 ) -> DetectorPage:
     """How each detector stands, with the cause of its failure and since when."""
     time = moment(at, site, "at")
     rows = on_section(
-        health_at(site, site.now() if time is None else time), site.network(), section_id
+        health_at(site, site.now() if time is None else time), site.network(), section
     )
     counts = dict.fromkeys(Standing, 0) | dict(rows["status"].value_counts().rows())
     if status:

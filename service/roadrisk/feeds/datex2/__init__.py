@@ -5,7 +5,7 @@ from pathlib import Path
 
 from roadrisk.batch import Batch
 from roadrisk.errors import BadInput
-from roadrisk.feeds.datex2.detectors import list_detectors
+from roadrisk.feeds.datex2.detectors import list_detectors, located_sites
 from roadrisk.feeds.datex2.publication import Content, identify
 from roadrisk.feeds.datex2.road_weather import read_weather
 from roadrisk.feeds.datex2.site_tables import read_table
@@ -31,17 +31,20 @@ def in_order(paths: Sequence[Path]) -> list[Path]:
 
 def read(path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]:
     publication = identify(path)
-    if publication.content is Content.SITE_TABLE and _CONTENT[kind] is not Content.SITUATIONS:
-        sites = read_table(path, options.lookups)
-        if kind is Kind.DETECTORS:
-            yield list_detectors(sites, path)
-    elif publication.content is not _CONTENT[kind]:
+    if (publication.content is Content.SITUATIONS) != (_CONTENT[kind] is Content.SITUATIONS):
         raise BadInput(
             f"{path.name} is a {publication.content}, but {kind} come in a {_CONTENT[kind]}."
         )
+    if publication.content is Content.SITUATIONS:
+        yield read_situations(publication, kind, options)
+        return
+    is_table = publication.content is Content.SITE_TABLE
+    table = read_table(path, options.lookups) if is_table else None
+    if kind is Kind.DETECTORS:
+        yield list_detectors(table.sites if table else located_sites(path), path)
+    elif table and not table.has_measurements:
+        return
     elif kind is Kind.READINGS:
         yield from read_traffic(publication, options)
-    elif kind is Kind.WEATHER:
-        yield read_weather(publication, options)
     else:
-        yield read_situations(publication, kind, options)
+        yield read_weather(publication, options)

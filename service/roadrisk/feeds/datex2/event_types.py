@@ -55,6 +55,7 @@ _BY_TYPE = {
     "AnimalPresenceObstruction": Event.HAZARD,
     "EnvironmentalObstruction": Event.HAZARD,
     "InfrastructureDamageObstruction": Event.HAZARD,
+    "NonWeatherRelatedRoadConditions": Event.HAZARD,
     "MaintenanceWorks": Event.ROADWORKS,
     "ConstructionWorks": Event.ROADWORKS,
     "Roadworks": Event.ROADWORKS,

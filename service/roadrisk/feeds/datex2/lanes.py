@@ -8,6 +8,7 @@ from roadrisk.feeds.datex2.layouts import Meaning, Quantity, Value, Vehicles, de
 from roadrisk.times import HOUR_S
 
 _Classed = list[tuple[Vehicles, Value]]
+_CLASSES = (Vehicles.LIGHT, Vehicles.HEAVY, Vehicles.SOME)
 
 
 def lane_readings(
@@ -58,24 +59,29 @@ def _sum(amounts: list[float | None]) -> float | None:
     return None if not amounts or None in amounts else sum(filter(None, amounts))
 
 
-def _classes(classed: _Classed) -> list[float | None]:
-    return [value.amount for vehicles, value in classed if vehicles is not Vehicles.ALL]
+def _amounts(classed: _Classed, *wanted: Vehicles) -> list[float | None]:
+    return [value.amount for vehicles, value in classed if vehicles in wanted]
 
 
 def _flow(flows: _Classed) -> float | None:
     total = _total(flows)
-    return total.amount if total else _sum(_classes(flows))
+    return total.amount if total else _sum(_amounts(flows, *_CLASSES))
 
 
 def _heavy_flow(flows: _Classed) -> float | None:
     total = _total(flows)
     if total and total.amount is not None and total.heavy_pct is not None:
         return total.amount * total.heavy_pct / 100
-    return _sum([value.amount for vehicles, value in flows if vehicles is Vehicles.HEAVY])
+    return _sum(_amounts(flows, Vehicles.HEAVY))
 
 
 def _mean_speed(flows: _Classed, speeds: _Classed) -> float | None:
-    pairs = zip(_classes(flows), _classes(speeds), strict=False)
+    # Class by class, since some publishers leave out the speed of one that had no vehicle.
+    pairs = (
+        pair
+        for wanted in _CLASSES
+        for pair in zip(_amounts(flows, wanted), _amounts(speeds, wanted), strict=False)
+    )
     moving = [(flow, speed) for flow, speed in pairs if flow and speed]
     if not moving:
         return None

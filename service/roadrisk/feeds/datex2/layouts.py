@@ -36,6 +36,9 @@ class Value(NamedTuple):
     heavy_pct: float | None = None
 
 
+Layout = dict[int, Meaning]
+
+
 def detector_id(site_id: str, lane: int | None, lane_count: int) -> str:
     return site_id if lane_count == 1 else f"{site_id}-L{lane}"
 

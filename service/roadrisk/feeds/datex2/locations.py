@@ -26,9 +26,10 @@ _COMPASS_FIELDS = (
     "measurementSide",
 )
 _ALONG_THE_KM = {"aligned": "positive", "opposite": "negative"}
+_HOLDERS = ("groupOfLocations", "locationReference", "measurementSiteLocation", "pertinentLocation")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Location:
     lat: float | None = None
     lon: float | None = None
@@ -40,8 +41,8 @@ class Location:
 
 
 def locate(record: xml.Element) -> Location:
-    """The place of a situation record or a measurement site; of a stretch, its start."""
-    place = xml.first(record, "groupOfLocations", "locationReference", "measurementSiteLocation")
+    """The place of a situation record, a site or its values; of a stretch, its start."""
+    place = xml.first(record, *_HOLDERS)
     if place is None:
         return Location()
     path = _path(place)

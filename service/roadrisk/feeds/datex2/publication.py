@@ -1,5 +1,6 @@
 """What a DATEX II file holds, told from its first elements, whatever it is wrapped in."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +10,9 @@ from roadrisk.errors import BadInput
 from roadrisk.feeds import xml
 from roadrisk.times import parse_time
 
+TABLE_SITES = ("measurementSiteRecord", "measurementSite")
+MEASURED_SITE = "siteMeasurements"
+
 
 class Content(StrEnum):
     SITE_TABLE = "MeasurementSiteTablePublication"
@@ -17,8 +21,8 @@ class Content(StrEnum):
 
 
 _BY_ELEMENT = {
-    "measurementSiteTable": Content.SITE_TABLE,
-    "siteMeasurements": Content.MEASUREMENTS,
+    **dict.fromkeys(("measurementSiteTable", *TABLE_SITES), Content.SITE_TABLE),
+    MEASURED_SITE: Content.MEASUREMENTS,
     "situation": Content.SITUATIONS,
 }
 
@@ -73,12 +77,23 @@ def moment(text: str | None, zone: ZoneInfo) -> int | None:
         return None
 
 
+def measured_sites(path: Path) -> Iterator[xml.Element]:
+    """Each site's measurements. A table in the same file is streamed past."""
+    records = xml.records(path, MEASURED_SITE, *TABLE_SITES)
+    return (record for record in records if xml.local_name(record) == MEASURED_SITE)
+
+
 def measured_at(site: xml.Element, zone: ZoneInfo) -> int | None:
-    """The stamp of a site's measurements; version 3 wraps it in an element of its own."""
-    stamp = next(site.iterchildren("{*}measurementTimeDefault"), None)
-    if stamp is None:
-        return None
-    return moment(xml.text(stamp, "timeValue") if len(stamp) else stamp.text, zone)
+    """The latest time that a site's values state for themselves, or else the site's own."""
+    for name in ("measurementOrCalculationTime", "measurementTimeDefault"):
+        # Version 3 wraps a time in an element of its own, which may hold a period instead.
+        texts = {
+            xml.text(stamp, "timeValue", "endOfPeriod") if len(stamp) else stamp.text
+            for stamp in site.iter(f"{{*}}{name}")
+        }
+        if times := [time for text in texts if (time := moment(text, zone)) is not None]:
+            return max(times)
+    return None
 
 
 def site_of(site: xml.Element) -> str | None:

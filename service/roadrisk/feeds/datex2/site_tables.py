@@ -1,17 +1,20 @@
 """Measurement site tables: read once, and remembered for the measurements that cite them."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from roadrisk.feeds import xml
-from roadrisk.feeds.datex2.layouts import Meaning, Vehicles
-from roadrisk.feeds.datex2.locations import locate
+from roadrisk.feeds.datex2.layouts import Layout, Meaning, Vehicles
+from roadrisk.feeds.datex2.locations import Location, locate
+from roadrisk.feeds.datex2.publication import MEASURED_SITE, TABLE_SITES
 from roadrisk.feeds.lookups import Lookups
 from roadrisk.feeds.values import number, whole
 
 _PREFIX = "datex2 sites "
 _TRAFFIC = {"trafficFlow", "trafficSpeed", "trafficConcentration", "trafficHeadway"}
+_LANE_FIELDS = ("laneNumber", "laneUsage", "specificLane", "lane")
 _WHOLE_CARRIAGEWAY = "allLanesCompleteCarriageway"
 # Mostly empty by design: counted as lanes, they would look dead and dilute the others.
 _NOT_RUNNING = {"hardShoulder", "emergencyLane", "busLane", "busStop", "layBy", "verge"}
@@ -20,36 +23,38 @@ _HEAVY_TYPES = {"lorry", "bus", "articulatedVehicle", "tanker", "heavyGoodsVehic
 # Where the Dutch classes of goods vehicles start; England's start at 6.6 m.
 _HEAVY_FROM_M = 5.6
 
-Layout = dict[int, Meaning]
-
 
 @dataclass(frozen=True, slots=True)
 class ListedSite:
     site_id: str
     line: int
-    lat: float | None
-    lon: float | None
-    bearing: float | None
-    on_main_carriageway: bool
+    place: Location
     layout: Layout
+    on_main_carriageway: bool = True
 
 
-def read_table(path: Path, lookups: Lookups) -> list[ListedSite]:
+@dataclass(frozen=True)
+class SiteTable:
+    sites: list[ListedSite]
+    has_measurements: bool
+    """Version 3's container can carry a table and its measurements together."""
+
+
+def read_table(path: Path, lookups: Lookups) -> SiteTable:
     """The sites of a table publication. Each table replaces the remembered one of its id."""
     tables: dict[str, list[ListedSite]] = {}
     layouts: dict[tuple[tuple[int, Meaning], ...], Layout] = {}
-    for record in xml.records(path, "measurementSiteRecord", "measurementSite"):
+    has_measurements = False
+    for record in xml.records(path, *TABLE_SITES, MEASURED_SITE):
+        has_measurements |= xml.local_name(record) == MEASURED_SITE
         table, site_id = record.getparent(), record.get("id")
         if table is None or not site_id:
             continue
-        layout, place = _layout(record), locate(record)
-        carriageways = set(xml.texts(record, "carriageway"))
+        layout, carriageways = _layout(record), set(xml.texts(record, "carriageway"))
         site = ListedSite(
             site_id=site_id,
             line=xml.line_of(record),
-            lat=place.lat,
-            lon=place.lon,
-            bearing=place.bearing,
+            place=locate(record),
             on_main_carriageway=not carriageways or bool(carriageways & _MAIN),
             # A hundred thousand sites share a few dozen layouts.
             layout=layouts.setdefault(tuple(layout.items()), layout),
@@ -57,7 +62,7 @@ def read_table(path: Path, lookups: Lookups) -> list[ListedSite]:
         tables.setdefault(table.get("id", ""), []).append(site)
     for table_id, sites in tables.items():
         lookups.put(_PREFIX + table_id, _packed(sites))
-    return [site for sites in tables.values() for site in sites]
+    return SiteTable([site for sites in tables.values() for site in sites], has_measurements)
 
 
 def remembered(lookups: Lookups, table_id: str) -> dict[str, ListedSite]:
@@ -68,20 +73,38 @@ def remembered(lookups: Lookups, table_id: str) -> dict[str, ListedSite]:
 
 
 def _layout(record: xml.Element) -> Layout:
-    found = []
-    for entry in record.iterchildren("{*}measurementSpecificCharacteristics"):
-        index = whole(entry.get("index"))
-        fields = _fields(entry)
-        if index is not None and fields.get("specificMeasurementValueType") in _TRAFFIC:
-            lane = fields.get("laneNumber") or fields.get("laneUsage") or fields.get("specificLane")
-            name = (lane or _WHOLE_CARRIAGEWAY).removeprefix("lane")
-            found.append((index, name, _vehicles(fields), whole(fields.get("period")) or None))
-    lanes = _numbered([name for _, name, _, _ in found])
+    entries = {
+        index: fields
+        for entry in record.iterchildren("{*}measurementSpecificCharacteristics")
+        if (index := whole(entry.get("index"))) is not None
+        and (fields := _fields(entry)).get("specificMeasurementValueType") in _TRAFFIC
+    }
+    names = _lane_names(record, list(entries.values()))
+    lanes = _numbered(names)
     return {
-        index: Meaning(lanes[name], vehicles, period_s)
-        for index, name, vehicles, period_s in found
+        index: Meaning(lanes[name], _vehicles(fields), whole(fields.get("period")) or None)
+        for (index, fields), name in zip(entries.items(), names, strict=True)
         if name in lanes
     }
+
+
+def _lane_names(record: xml.Element, entries: list[dict[str, str]]) -> list[str]:
+    """The lane of each entry: as it says, or else as the site's place or their order tells."""
+    stated = [next(filter(None, map(fields.get, _LANE_FIELDS)), None) for fields in entries]
+    if any(stated):
+        return [(name or _WHOLE_CARRIAGEWAY).removeprefix("lane") for name in stated]
+    # Switzerland makes each lane a site of its own.
+    place = xml.first(record, "measurementSiteLocation")
+    own = next(filter(None, (xml.texts(place, name) for name in _LANE_FIELDS)), [])
+    if len(own) == 1:
+        return [own[0].removeprefix("lane")] * len(entries)
+    seen, turns = Counter[tuple[tuple[str, str], ...]](), []
+    for fields in entries:
+        seen[tuple(fields.items())] += 1
+        turns.append(seen[tuple(fields.items())])
+    # Entries that say just the same can only differ by their lane.
+    by_lane = max(turns, default=1) > 1
+    return [str(turn) if by_lane else _WHOLE_CARRIAGEWAY for turn in turns]
 
 
 def _fields(entry: xml.Element) -> dict[str, str]:
@@ -107,7 +130,7 @@ def _vehicles(fields: dict[str, str]) -> Vehicles:
 
 
 def _numbered(names: list[str]) -> dict[str, int | None]:
-    """The running lanes by number, or the whole carriageway where it has no lanes listed."""
+    """The running lanes by number; the whole carriageway counts only where there are none."""
     lanes = [
         name for name in dict.fromkeys(names) if name not in {*_NOT_RUNNING, _WHOLE_CARRIAGEWAY}
     ]
@@ -126,7 +149,10 @@ def _packed(sites: list[ListedSite]) -> dict[str, Any]:
         "layouts": [
             [[index, *meaning] for index, meaning in each.items()] for each in layouts.values()
         ],
-        "sites": [[site.site_id, site.lat, site.lon, numbers[id(site.layout)]] for site in sites],
+        "sites": [
+            [site.site_id, site.place.lat, site.place.lon, numbers[id(site.layout)]]
+            for site in sites
+        ],
     }
 
 
@@ -139,6 +165,6 @@ def _unpacked(table: dict[str, Any]) -> list[ListedSite]:
         for each in table["layouts"]
     ]
     return [
-        ListedSite(site_id, 0, lat, lon, None, True, layouts[layout])
+        ListedSite(site_id, 0, Location(lat, lon), layouts[layout])
         for site_id, lat, lon, layout in table["sites"]
     ]

@@ -49,6 +49,14 @@ def read_situations(publication: Publication, kind: Kind, options: ReadOptions) 
     return found.batch()
 
 
+def _comment(record: xml.Element) -> str:
+    """The public comment in its first language. England gives each sentence as a value."""
+    comment = xml.first(record, "generalPublicComment")
+    values = [] if comment is None else list(comment.iter("{*}value"))
+    texts = (value.text or "" for value in values if value.get("lang") == values[0].get("lang"))
+    return "; ".join(filter(None, (" ".join(text.split()) for text in texts)))
+
+
 class _Situation:
     def __init__(self, element: xml.Element, zone: ZoneInfo, published: int | None) -> None:
         self._element, self._zone = element, zone
@@ -123,10 +131,7 @@ class _Situation:
     def _place(self, records: list[xml.Element]) -> Row:
         places = [locate(record) for record in records]
         place = next((each for each in places if (each.lat, each.km) != (None, None)), places[0])
-        comments = (
-            xml.text(xml.first(record, "generalPublicComment"), "value") for record in records
-        )
-        words = " ".join(next(filter(None, comments), "").split())
+        words = next(filter(None, map(_comment, records)), "")
         return asdict(place) | {
             "line": xml.line_of(self._element),
             "description": words[:_DESCRIPTION_LENGTH] or None,

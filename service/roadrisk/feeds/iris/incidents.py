@@ -32,7 +32,7 @@ def read_incidents(path: Path, kind: Kind, published: int, options: ReadOptions)
 
 def _row(event: xml.Element, kind: Kind, published: int, options: ReadOptions) -> Row:
     time = parse_stamp(event.get("event_date", ""), options.zone)
-    lane_type = event.get("lane_type", "Mainline")
+    lane_type = event.get("lane_type", "Mainline").capitalize()
     # The first and last marks are the shoulders. A ramp's lanes are not the carriageway's.
     impact = event.get("impact", "")
     blocked = impact[1:-1].count("!") if lane_type == "Mainline" else 0

@@ -5,20 +5,18 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from roadrisk.batch import COLUMNS, TIME
 from roadrisk.errors import NotFound
 from roadrisk.feeds.columns import cell_types
+from roadrisk.feeds.values import KM_PER_MILE, KMH_PER_KNOT, KMH_PER_M_S
 from roadrisk.kinds import Kind
+from roadrisk.settings.files import FileSettings
 from roadrisk.settings.reading import read_toml, suggestion, validated
-from roadrisk.settings.site import SiteSettings
 from roadrisk.settings.table import Table
 from roadrisk.shipped import shipped
 from roadrisk.tables.cells import CellType
-from roadrisk.tables.options import DateOrder, DecimalMark
-
-MILE_KM = 1.609344
 
 
 class Unit(StrEnum):
@@ -41,8 +39,13 @@ class Unit(StrEnum):
     INCHES_PER_HOUR = "in/h"
 
 
-_LENGTH_KM = {Unit.KM: 1, Unit.METRES: 1e-3, Unit.MILES: MILE_KM, Unit.FEET: MILE_KM / 5280}
-_SPEED_KMH = {Unit.KMH: 1, Unit.MPH: MILE_KM, Unit.METRES_PER_SECOND: 3.6, Unit.KNOTS: 1.852}
+_LENGTH_KM = {Unit.KM: 1, Unit.METRES: 1e-3, Unit.MILES: KM_PER_MILE, Unit.FEET: KM_PER_MILE / 5280}
+_SPEED_KMH = {
+    Unit.KMH: 1,
+    Unit.MPH: KM_PER_MILE,
+    Unit.METRES_PER_SECOND: KMH_PER_M_S,
+    Unit.KNOTS: KMH_PER_KNOT,
+}
 _SPAN_S = {Unit.SECONDS: 1.0, Unit.MINUTES: 60.0, Unit.HOURS: 3600.0}
 
 FACTORS: dict[str, dict[Unit, float]] = {
@@ -89,25 +92,14 @@ class ColumnRule(Table):
         return self
 
 
-class Mapping(Table):
+class Mapping(FileSettings):
     kind: Kind
     columns: dict[str, ColumnRule]
-    timezone: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: DecimalMark | None = None
-    date_order: DateOrder | None = None
-    sheet: str | None = None
 
     @property
     def headings(self) -> list[str]:
         rules = self.columns.values()
         return list(dict.fromkeys(name for rule in rules for name in rule.column + rule.count_of))
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        return SiteSettings(timezone=name).timezone
 
     @model_validator(mode="after")
     def _native_columns(self) -> Self:
@@ -132,9 +124,12 @@ def read_mapping(path: Path) -> Mapping:
 
 def mapping_files(folder: Path | None) -> Iterator[Path]:
     """The site's own mappings, then the shipped ones."""
-    own = [folder / "mappings", folder / "config" / "mappings"] if folder else []
-    for place in (*own, shipped("config/mappings")):
-        yield from sorted(place.glob("*.toml"))
+    if folder:
+        yield from sorted(folder.glob("config/mappings/*.toml"))
+        # Beside a mapping, `config` itself holds the site's variables and measures.
+        loose = sorted(folder.glob("config/*.toml"))
+        yield from (path for path in loose if "columns" in read_toml(path))
+    yield from sorted(shipped("config/mappings").glob("*.toml"))
 
 
 def find_mapping(name: str, folder: Path | None) -> Path:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from roadrisk.batch import COLUMNS
 from roadrisk.errors import BadInput
 from roadrisk.feeds.columns import REQUIRED, cell_types
 from roadrisk.feeds.format import ReadOptions
@@ -14,7 +15,6 @@ from roadrisk.kinds import Kind
 from roadrisk.tables.cells import as_text
 from roadrisk.tables.headers import bare, require_columns
 from roadrisk.tables.opening import open_table
-from roadrisk.tables.options import TableOptions
 from roadrisk.tables.table import Table
 
 _OTHER_NAMES = {
@@ -24,6 +24,9 @@ _OTHER_NAMES = {
     "long": "lon",
     "wkt": "geometry",
 }
+_WEATHER_VALUES = [
+    name for name in COLUMNS[Kind.WEATHER] if name not in ("time", "section_id", "lat", "lon")
+]
 _WRITTEN_BY_EXPORT = ("merged_into", "unplaced_reason")
 _CLOCK_ALONE = r"(?i)^(1899\S+ )?\d\d?([:.h]?\d\d){0,2}(\.0+)?( ?[ap]m)?$"
 _ADVICE = "Rename the columns, or describe them in a mapping file and give it with --mapping."
@@ -84,6 +87,8 @@ def as_native(table: Table, kind: Kind, options: ReadOptions, whole: bool = True
     if whole and (table.headers or table.found.get("type") != "JSON"):
         placed = kind is Kind.DETECTORS and {"lat", "km"} & set(table.headers)
         require_columns(table, ["detector_id"] if placed else REQUIRED[kind], _ADVICE)
+        if kind is Kind.WEATHER and not table.headers.keys() & _WEATHER_VALUES:
+            require_columns(table, _WEATHER_VALUES, f"Weather needs one of these. {_ADVICE}")
     _warn_of_near_misses(table, kind)
     if {"date", "time"} <= set(table.headers) and "time" in types and _has_clock_alone(table):
         columns = {name: name for name in types if name in table.headers}
@@ -123,10 +128,9 @@ def _through(
     for name in REQUIRED[kind]:
         if name not in mapping.columns and name not in made_up:
             raise BadInput(f"{mapping_path.name}: [columns] does not say where {name} comes from.")
-    stated = {name: value or getattr(mapping, name) for name, value in vars(options.table).items()}
     zone = ZoneInfo(mapping.timezone) if mapping.timezone else options.zone
     known = options.zone_known or mapping.timezone is not None
-    options = replace(options, zone=zone, zone_known=known, table=TableOptions(**stated))
+    options = replace(options, zone=zone, zone_known=known, table=mapping.under(options.table))
     table = open_table(path, mapping.headings, options.table, zone.key)
     require_columns(table, mapping.headings, f"{mapping_path.name} names the missing ones.")
     table.found["mapping"] = mapping_path.name

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from roadrisk.batch import Batch, Problem, native_rows
+from roadrisk.batch import WHOLE_FILE, Batch, Problem, native_rows
 from roadrisk.errors import BadInput
 from roadrisk.feeds.columns import DEFAULT_INTERVAL_S, DEFINING, REQUIRED, cell_types
 from roadrisk.feeds.format import ReadOptions
@@ -18,9 +18,6 @@ from roadrisk.tables.cells import CellType
 from roadrisk.tables.records import open_records
 from roadrisk.tables.table import LINE
 from roadrisk.tables.typed import TypedPiece, guess_types, typed_pieces
-
-WHOLE_FILE = 0
-"""The line of a warning that concerns no one row."""
 
 # What R, databases and spreadsheets write for an empty cell; in free text they may be meant.
 _MISSING_MARKS = ["NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "\\N"]

@@ -18,4 +18,4 @@ def read(path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]:
         return read_traffic(path, options)
     if kind is Kind.INCIDENTS:
         return read_patrol(path, options)
-    return read_stations(path)
+    return read_stations(path, options)

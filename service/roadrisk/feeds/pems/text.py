@@ -9,36 +9,26 @@ import polars as pl
 from roadrisk.batch import Problem
 from roadrisk.errors import BadInput
 from roadrisk.feeds.format import ReadOptions
-from roadrisk.feeds.unpacking import chunks
+from roadrisk.feeds.unpacking import open_feed_text
 from roadrisk.tables.local_time import LocalClock
 
 LANE_MARK = "-L"
 
-_PIECE_BYTES = 4 << 20
+_PIECE_CHARS = 2 << 20
 _SPELLINGS = ("%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%Y-%m-%d %H:%M:%S")
 
 
 def pieces(path: Path) -> Iterator[list[tuple[int, str]]]:
     """The lines that are not blank, with their numbers, a few megabytes at a time."""
-    rest, first_line = b"", 1
-    for chunk in chunks(path, _PIECE_BYTES):
-        whole_lines, newline, rest = (rest + chunk).rpartition(b"\n")
-        if len(rest) > _PIECE_BYTES or b"\0" in chunk[:1024]:
-            raise BadInput(f"{path.name} is not PeMS text. If it is a zip archive, unpack it.")
-        if newline and (lines := _numbered(whole_lines, first_line)):
-            yield lines
-        first_line += whole_lines.count(b"\n") + len(newline)
-    if lines := _numbered(rest, first_line):
-        yield lines
-
-
-def _numbered(text: bytes, first_line: int) -> list[tuple[int, str]]:
-    try:
-        decoded = text.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        decoded = text.decode("cp1252", errors="replace")
-    lines = enumerate(decoded.replace("\r", "").split("\n"), first_line)
-    return [(number, line) for number, line in lines if line.strip()]
+    first_line = 1
+    with open_feed_text(path) as stream:
+        while block := stream.read(_PIECE_CHARS) + (rest := stream.readline(_PIECE_CHARS)):
+            if len(rest) == _PIECE_CHARS or "\0" in block[:1024]:
+                raise BadInput(f"{path.name} is not PeMS text. If it is a zip archive, unpack it.")
+            lines = enumerate(block.split("\n"), first_line)
+            if filled := [(number, line) for number, line in lines if line.strip()]:
+                yield filled
+            first_line += block.count("\n")
 
 
 def pacific_clock(options: ReadOptions) -> LocalClock:

@@ -17,6 +17,8 @@ _LANE_SLOTS = 8
 _RAW_FIELDS = 2 + 3 * _LANE_SLOTS
 _SUMMARY_HEAD = 12
 _SUMMARY_FIELDS = _SUMMARY_HEAD + 5 * _LANE_SLOTS
+# Eight lanes that report every 10 s.
+_MOST_SUMMARY_SAMPLES = _LANE_SLOTS * 30
 _DIRECTIONS = ["N", "E", "S", "W"]
 
 
@@ -51,7 +53,16 @@ def _is_summary(lines: pl.Series, path: Path) -> bool:
             f"{path.name} is neither PeMS raw nor 5-minute data, whose lines start with a time "
             "and a station, like 01/23/2012 08:00:21,500004."
         )
-    return lines.str.split(",").list.get(4, null_on_oob=True).is_in(_DIRECTIONS).any()
+    fields = lines.str.split(",").list
+    if not fields.get(4, null_on_oob=True).is_in(_DIRECTIONS).any():
+        return False
+    samples = fields.get(7, null_on_oob=True).cast(pl.Float64, strict=False)
+    if (samples > _MOST_SUMMARY_SAMPLES).any():
+        raise BadInput(
+            f"{path.name} sums up more samples than fit in 5 minutes, as PeMS's hourly and daily "
+            "files do. Use its raw or 5-minute data."
+        )
+    return True
 
 
 def _number(field: int) -> pl.Expr:
@@ -82,9 +93,10 @@ def _raw(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _summaries(cells: pl.DataFrame, options: ReadOptions) -> pl.DataFrame:
-    """By lane where the site lists the station's lanes; otherwise the whole carriageway."""
+    """By lane where the file and the site both have lanes; otherwise the whole carriageway."""
     listed = [] if options.network is None else options.network.detectors["detector_id"].to_list()
     by_lane = (pl.col("station") + f"{LANE_MARK}1").is_in(pl.lit(listed, pl.List(pl.String)))
+    by_lane &= pl.col(f"field_{_SUMMARY_HEAD}").is_not_null()
     whole = cells.filter(~by_lane).select(_reading(pl.col("station"), 9, _number(8) > 0))
     starts = range(_SUMMARY_HEAD, _SUMMARY_FIELDS, 5)
     lanes = (

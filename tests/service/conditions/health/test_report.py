@@ -52,9 +52,9 @@ def test_the_route_shows_the_cause_and_since_when(site, client):
     ]
     assert (reply["next_offset"], reply["counts"]["ok"]) == (2, 3)
 
-    earlier = client.get("/api/v1/detectors?section_id=S0&at=2024-06-03T11:49Z").json()
+    earlier = client.get("/api/v1/detectors?section=S0&at=2024-06-03T11:49Z").json()
     assert [each["status"] for each in earlier["items"]] == ["ok", "ok"]
-    assert client.get("/api/v1/detectors?section_id=S9").status_code == 404
+    assert client.get("/api/v1/detectors?section=S9").status_code == 404
 
 
 def test_only_an_operator_forces_a_detector_and_is_named_for_it(site, client_as):
