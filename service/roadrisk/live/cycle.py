@@ -12,7 +12,7 @@ from roadrisk.live.news import News
 from roadrisk.live.snapshot import SKEW_S, VALID_S, Snapshot
 from roadrisk.live.vitals import newest_reading, note_traffic
 from roadrisk.risk.kept import Kept, keep
-from roadrisk.risk.registry import active_model
+from roadrisk.risk.registry import active_model, serving_model
 from roadrisk.site import Site
 from roadrisk.store.locks import sole_turn
 from roadrisk.store.tables.live import live_spans, snapshots
@@ -44,7 +44,7 @@ class Cycle:
             if not ours or self.is_done(time):
                 return None
             began = perf_counter()
-            snapshot = Snapshot.of(site, active_model(site), self._traffic.scene(time))
+            snapshot = Snapshot.of(site, serving_model(site), self._traffic.scene(time))
             data_time = newest_reading(site, snapshot.scene)
             note_traffic(site, snapshot.scene, data_time)
             # Alarms go first. If we die before publishing, the next try finds them done.

@@ -14,6 +14,7 @@ from roadrisk.risk.tables import prediction_frames
 from roadrisk.store.locks import sole_turn
 from roadrisk.store.notices import Cause, open_notices
 from roadrisk.store.tables.live import live_spans
+from roadrisk.store.tables.models import models
 from tests.fixtures.sites import NOON, lay_road
 from tests.fixtures.traffic import feed, steady
 
@@ -109,3 +110,11 @@ def test_a_late_cycle_is_noticed(site, after_s, late):
     assert causes(site) == [Cause.LATE_CYCLE] * late
     assert snapshot.is_current(site.now()) is not late
     assert bool(describe(site)[1]) is late
+
+
+def test_a_damaged_model_does_not_stop_the_cycle(queue_site):
+    site = queue_site()
+    with site.db.write("test") as connection:
+        connection.execute(models.update().values(document="{"))
+    assert (run(site, NOON).risk.status == Status.NO_MODEL.code).all()
+    assert Cause.DAMAGED_MODEL in causes(site)
