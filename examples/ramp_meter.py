@@ -17,7 +17,7 @@ POLL_S = 10
 
 class RampMeter:
     def __init__(self, service: str, section_id: str, key: str) -> None:
-        self.api = f"{service}/api/v1"
+        self.api = f"{service.rstrip('/')}/api/v1"
         self.section_id = section_id
         self.key = key
         self.etag = ""
@@ -36,7 +36,7 @@ class RampMeter:
             self.record_end()
         except OSError as error:
             # 503 means that no current prediction exists. The last answer no longer counts.
-            return f"local plan ({error})"
+            return f"local plan ({cause_of(error)})"
         return "local plan (no fresh traffic data)" if self.level == "unknown" else "open"
 
     def poll(self) -> None:
@@ -66,6 +66,13 @@ class RampMeter:
             request = Request(self.api + path, json.dumps(body).encode(), headers)
         with urlopen(request, timeout=5) as reply:
             return json.load(reply), reply.headers.get("ETag", "")
+
+
+def cause_of(error: OSError) -> str:
+    """The service's own refusals say what to do."""
+    if isinstance(error, HTTPError) and "problem+json" in error.headers.get("Content-Type", ""):
+        return f"{error.code}: {json.load(error)['detail']}"
+    return str(error)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from functools import partial
 from roadrisk.alarms.faults import step_service_alarms
 from roadrisk.alarms.ledger import ledger
 from roadrisk.alarms.webhooks.outbox import forget_old
-from roadrisk.alarms.webhooks.sending import deliver
+from roadrisk.alarms.webhooks.sending import deliver, drop_removed
 from roadrisk.site import Site
 
 
@@ -23,4 +23,5 @@ def deliver_webhooks(site: Site) -> None:
 
 
 def trim_webhook_log(site: Site) -> None:
+    drop_removed(site)
     forget_old(site.db, site.now())

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Mapping
 from http import HTTPStatus
+from typing import Any
 
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError, WebSocketRequestValidationError
@@ -13,6 +14,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
+from roadrisk.api.wiring import API
 from roadrisk.errors import RoadriskError
 from roadrisk_models.errors import CannotFit
 
@@ -88,16 +90,18 @@ async def _answer(connection: HTTPConnection, error: Exception) -> Response:
             return problem(error.http_status, str(error))
         case CannotFit():
             return problem(409, str(error))
+        case HTTPException(detail="Not Found") if connection.scope["path"] == f"{API}/stream":
+            advice = "This is a WebSocket. A proxy before it must pass on the Upgrade header."
+            return problem(426, advice, {"Upgrade": "websocket"})
         case HTTPException(detail="Not Found"):
             return problem(404, "There is no such route. /docs lists them all.")
         case HTTPException():
             return problem(error.status_code, str(error.detail), error.headers)
         case RequestValidationError() | WebSocketRequestValidationError():
-            faults = [
-                Fault(place=".".join(map(str, each["loc"]))[:200], cause=each["msg"])
-                for each in error.errors()[:_MAX_FAULTS]
-            ]
+            faults = list(map(_fault, error.errors()[:_MAX_FAULTS]))
             detail = "; ".join(f"{fault.place}: {fault.cause}" for fault in faults)
+            if all(fault.place.startswith("path.") for fault in faults):
+                return problem(404, f"Nothing has such an id. {detail}", faults=faults)
             return problem(422, detail, faults=faults)
         case database.DataError() | OverflowError():
             logger.warning("A value in a request to %r is out of range", connection.url.path)
@@ -106,3 +110,12 @@ async def _answer(connection: HTTPConnection, error: Exception) -> Response:
             logger.error("The database failed: %s", getattr(error, "orig", error))
             return problem(503, "The database cannot be used just now. Try again shortly.")
     return problem(500, "The service failed. Its log has the cause.")
+
+
+def _fault(error: Mapping[str, Any]) -> Fault:
+    if error["type"] == "json_invalid":
+        where = f"{error['ctx']['error']} at character {error['loc'][-1]}"
+        return Fault(place="body", cause=f"Not valid JSON: {where}")
+    if error["type"] == "model_attributes_type":
+        return Fault(place="body", cause="Input should be a JSON object")
+    return Fault(place=".".join(map(str, error["loc"]))[:200], cause=error["msg"])

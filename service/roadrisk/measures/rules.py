@@ -16,6 +16,7 @@ from roadrisk.settings.table import Table
 from roadrisk.shipped import shipped
 from roadrisk.site import Site
 
+_DEFAULT_FILE = "config/measures.toml"
 PLACEHOLDER = re.compile(r"\{(\w*)\}")
 
 
@@ -46,10 +47,10 @@ class _File(Table):
 
 
 def rules_path(site: Site) -> Path:
-    if site.settings.measures.rules is not None:
-        return site.folder / site.settings.measures.rules
-    own = site.folder / "measures.toml"
-    return own if own.is_file() else shipped("config/measures.toml")
+    if site.settings.measures.rules_file is not None:
+        return site.folder / site.settings.measures.rules_file
+    own = site.folder / _DEFAULT_FILE
+    return own if own.is_file() else shipped(_DEFAULT_FILE)
 
 
 def load_rules(site: Site, network: Network) -> tuple[Rule, ...]:
@@ -58,7 +59,7 @@ def load_rules(site: Site, network: Network) -> tuple[Rule, ...]:
     try:
         return _read(path, path.stat().st_mtime_ns, network)
     except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}. Check measures.rules in the config.") from None
+        raise BadInput(f"{path}: {error.strerror}. Check measures.rules_file.") from None
 
 
 @lru_cache(maxsize=2)

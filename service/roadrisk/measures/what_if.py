@@ -22,6 +22,9 @@ CAVEAT = (
     "This is an association found in past data, not a proven effect: "
     "bringing these conditions about may not change the risk by this much, or at all."
 )
+_SWING = "speed_swing_kmh"
+# Conditions are kept in single precision.
+_ROUNDING = 1e-6
 _MOST = {"%": 100.0, "km/h": 300.0}
 
 
@@ -44,7 +47,7 @@ class WhatIf(BaseModel):
     probability: float = Field(description="As conditions are.")
     changed_probability: float
     ratio: float
-    unused: list[str] = Field(description="Changes that make no difference to this model.")
+    unused: list[str] = Field(description="Changes that make no difference here.")
     unfamiliar: list[str] = Field(description="Changed conditions that fitting never met.")
     caveat: str
 
@@ -57,24 +60,23 @@ def what_if(model: FittedModel | None, scene: Scene, key: int, changes: Changes)
         raise BadInput('Name a change, such as {"scale": {"volume_vph": 0.8}}.')
     if both := changes.scale.keys() & changes.set.keys():
         raise BadInput(f"{min(both)[:100]!r} is both scaled and set; choose one.")
-    each = {name: _columns(scene, key, name, changes) for name in (*changes.scale, *changes.set)}
-    changed = scene.changed(**{n: v for columns in each.values() for n, v in columns.items()})
-
-    def probability(of: Scene) -> float:
-        return float(predict(model, of).probability[0, key])
-
-    before, after = probability(scene), probability(changed)
+    risk = predict(model, scene)
+    before = after = float(risk.probability[0, key])
+    changed, unused = scene, []
+    for name in (*changes.scale, *changes.set):
+        changed = changed.changed(**_columns(changed, key, name, changes))
+        so_far, after = after, float(predict(model, changed).probability[0, key])
+        if math.isclose(after, so_far, rel_tol=_ROUNDING):
+            unused.append(name)
     return WhatIf(
         section_id=scene.network.section_ids[key],
         time=iso(int(scene.times[0]), scene.zone),
-        status=Status.LIVE if scene.live[0, key] else Status.FALLBACK,
+        status=Status.from_code(risk.status[0, key]),
         model_version=model.version,
         probability=before,
         changed_probability=after,
         ratio=after / before,
-        unused=[
-            n for n, columns in each.items() if probability(scene.changed(**columns)) == before
-        ],
+        unused=unused,
         unfamiliar=explain(model, changed, key).unfamiliar,
         caveat=CAVEAT,
     )
@@ -90,9 +92,11 @@ def _columns(scene: Scene, key: int, name: str, changes: Changes) -> dict[str, F
     elif variable.classes:
         raise BadInput(f"{name} cannot be scaled. Set it to one of: {', '.join(variable.classes)}.")
     elif math.isnan(now):
-        raise Conflict(f"{name} is not measured on {section_id}. Set it instead of scaling it.")
+        return {}
     else:
         value = now * changes.scale[name]
+    if name == _SWING:
+        return _steadied(scene, key, now, value)
 
     columns = {name: np.array(scene.value(name), dtype=np.float32)}
     columns[name][0, key] = value
@@ -103,11 +107,24 @@ def _columns(scene: Scene, key: int, name: str, changes: Changes) -> dict[str, F
     return columns
 
 
+def _steadied(scene: Scene, key: int, swing_kmh: float, wanted_kmh: float) -> dict[str, Floats]:
+    """Past speeds that give the wanted range: the only variation that 5-minute feeds can show."""
+    if not swing_kmh > 0:
+        return {}
+    speed_kmh = scene.value("speed_kmh")[0, key]
+    columns = {}
+    for past in {"before_speed_kmh", "earlier_speed_kmh"} & scene.columns.keys():
+        columns[past] = np.array(scene.columns[past])
+        apart_kmh = (columns[past][0, key] - speed_kmh) * wanted_kmh / swing_kmh
+        columns[past][0, key] = np.maximum(0, speed_kmh + apart_kmh)
+    return columns
+
+
 def _changeable(scene: Scene, name: str) -> Variable:
     changeable = {
         it.name: it
         for it in catalogue(scene.network).values()
-        if it.name in (*TRAFFIC, "light")
+        if it.name in (*TRAFFIC, _SWING, "light")
         or it.source is Source.WEATHER
         or (it.source is Source.EVENT and not it.name.endswith("_ahead"))
     }

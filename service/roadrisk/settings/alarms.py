@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, HttpUrl, field_validator, model_validator
+from pydantic import AfterValidator, Field, HttpUrl, field_validator, model_validator
 
 from roadrisk.settings.table import Table
 
@@ -59,8 +59,8 @@ class AlarmsSettings(Table):
 
 
 class MeasuresSettings(Table):
-    # Without it: measures.toml in the site's folder, or else the rules that are shipped.
-    rules: Path | None = None
+    # Relative to the site's folder. Default: config/measures.toml there, or else the shipped one.
+    rules_file: Path | None = None
 
 
 class WebhookSettings(Table):
@@ -77,3 +77,14 @@ class WebhookSettings(Table):
         if not name.isidentifier() or name.startswith("whsec_"):
             raise ValueError("give the name of an environment variable that holds the secret")
         return name
+
+
+def _distinct(webhooks: list[WebhookSettings]) -> list[WebhookSettings]:
+    """Two of one name would share an outbox, and each get only some of the messages."""
+    names = [webhook.name for webhook in webhooks]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise ValueError(f"two webhooks are named {twice!r}")
+    return webhooks
+
+
+Webhooks = Annotated[list[WebhookSettings], AfterValidator(_distinct)]

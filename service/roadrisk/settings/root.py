@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from roadrisk.settings.access import AccessSettings
-from roadrisk.settings.alarms import AlarmsSettings, MeasuresSettings, WebhookSettings
+from roadrisk.settings.alarms import AlarmsSettings, MeasuresSettings, Webhooks
 from roadrisk.settings.conditions import ConditionsSettings
 from roadrisk.settings.forecasts import ForecastsSettings
 from roadrisk.settings.health import HealthSettings
@@ -26,7 +26,7 @@ class Settings(Table):
     models: ModelsSettings = Field(default_factory=ModelsSettings)
     alarms: AlarmsSettings = Field(default_factory=AlarmsSettings)
     measures: MeasuresSettings = Field(default_factory=MeasuresSettings)
-    webhooks: list[WebhookSettings] = Field(default_factory=list)
+    webhooks: Webhooks = Field(default_factory=list)
     access: AccessSettings = Field(default_factory=AccessSettings)
     forecasts: ForecastsSettings = Field(default_factory=ForecastsSettings)
     safety: SafetySettings = Field(default_factory=SafetySettings)

@@ -36,6 +36,14 @@ def test_a_wavering_risk_chatters_without_the_delays_and_not_with_them(make_site
     assert not loads[0].within_budget
 
 
+def test_chattering_is_seen_although_the_worst_section_changes(make_site, road_of):
+    road = road_of(make_site(alarms={"hold_s": 0, "clear_s": 0}))
+    for letters in ("WHH", "", "HWH", "", "HHW", ""):
+        road.cycles(letters)
+    load = recorded_load(road.site, NOON, NOON + 3600)
+    assert (load.alarms, load.chattering, load.repeats) == (3, 1, 2)
+
+
 def test_asking_again_counts_as_load_and_an_old_alarm_as_standing(alarmed):
     answer_alarm(alarmed.site, 1, Answer(Transition.ACKNOWLEDGED, "ann"))
     alarmed.cycles(".WW", step_s=90_000)

@@ -4,7 +4,7 @@ from lxml import etree
 
 from roadrisk.alarms.listing import open_alarms
 from roadrisk.alarms.publishing.datex2 import publication
-from roadrisk.alarms.publishing.geojson import feature_collection
+from roadrisk.alarms.publishing.geojson import feature_collection, line_of
 from roadrisk.site import Site
 from roadrisk.store.tables.site import sections
 from tests.fixtures.sites import NOON
@@ -31,6 +31,18 @@ def test_geojson_draws_an_alarm_along_its_sections(alarmed):
     line = shapely.geometry.shape(feature["geometry"])
     assert line.bounds == pytest.approx((0, 52.009, 0, 52.027))
     assert (len(line.coords), feature["properties"]["section_ids"]) == (3, ["S1", "S2"])
+
+
+@pytest.mark.parametrize("backwards", [[1], [2], [1, 2]])
+def test_sections_drawn_against_their_traffic_still_join_in_one_line(alarmed, backwards):
+    site = alarmed.site
+    expected = line_of(open_alarms(site)[0], site.network())
+    with site.db.write("network") as connection:
+        for key in backwards:
+            line = site.network().lines[key].reverse().wkt
+            connection.execute(sections.update().where(sections.c.key == key).values(geometry=line))
+    with Site(site.settings, site.folder, site.clock) as again:
+        assert line_of(open_alarms(again)[0], again.network()) == expected
 
 
 def test_an_alarm_with_no_geometry_is_still_published(unmapped):

@@ -38,6 +38,20 @@ def test_an_answer_to_an_alarm_that_has_changed_is_refused(alarmed, client):
     assert client.post(f"{ALARMS}/1/cancel", json={"version": 2}).status_code == 200
 
 
+def test_a_shelved_alarm_can_be_cancelled_without_sounding_again(alarmed, client):
+    client.post(f"{ALARMS}/1/shelve")
+    assert client.post(f"{ALARMS}/1/cancel").json()["state"] == "cancelled"
+    assert alarmed.cycles(".HH", 7, step_s=300) == []
+
+
+@pytest.mark.parametrize("headers", [{}, {"Content-Type": "application/x-www-form-urlencoded"}])
+def test_a_body_is_json_whatever_a_plain_client_calls_it(alarmed, client, headers):
+    client.post(f"{ALARMS}/1/confirm", content='{"note": "seen"}', headers=headers)
+    assert client.get(f"{ALARMS}/1/events").json()["items"][-1]["note"] == "seen"
+    problem = client.post(f"{ALARMS}/1/shelve", content="minutes=5", headers=headers).json()
+    assert problem["detail"].startswith("body: Not valid JSON")
+
+
 @pytest.mark.parametrize(
     "body",
     [

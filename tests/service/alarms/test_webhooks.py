@@ -64,7 +64,7 @@ def deliver_after(site, seconds):
 
 def trouble(site):
     with site.db.read() as connection:
-        return [it.message for it in open_notices(connection) if it.subject == "webhook signs"]
+        return [it.message for it in open_notices(connection) if it.subject == "webhook to signs"]
 
 
 def test_the_specifications_own_library_verifies_a_message(hooked, receiver):
@@ -111,6 +111,24 @@ def test_a_failing_webhook_is_told_and_its_message_expires(hooked, receiver):
     hooked.clock.time += 31 * 86_400
     trim_webhook_log(hooked)
     assert find_deliveries(hooked, None, 0, 10) == []
+
+
+def test_taking_a_failing_webhook_out_of_the_config_ends_its_trouble(hooked, receiver):
+    receiver.status = 500
+    for seconds in (0, 301):
+        deliver_after(hooked, seconds)
+    trim_webhook_log(hooked)
+    assert trouble(hooked)
+    with Site(
+        hooked.settings.model_copy(update={"webhooks": []}), hooked.folder, hooked.clock
+    ) as site:
+        trim_webhook_log(site)
+        assert (trouble(site), find_deliveries(site, None, 0, 10)[0].status) == ([], "expired")
+
+
+def test_two_webhooks_of_one_name_are_refused(make_site, receiver):
+    with pytest.raises(ValueError, match="two webhooks are named 'signs'"):
+        make_site(webhooks=[receiver.webhook] * 2)
 
 
 def test_a_secret_written_into_the_config_is_refused(make_site, receiver):

@@ -12,12 +12,17 @@ def kept():
     return json.loads(KEPT.read_text())
 
 
-def test_nothing_breaks_a_client_of_the_kept_document(kept):
-    assert breaking_changes(kept, openapi_document()) == []
+@pytest.fixture(scope="module")
+def current():
+    return openapi_document()
 
 
-def test_every_route_is_in_the_kept_document(kept):
-    new = openapi_document()["paths"].keys() - kept["paths"].keys()
+def test_nothing_breaks_a_client_of_the_kept_document(kept, current):
+    assert breaking_changes(kept, current) == []
+
+
+def test_every_route_is_in_the_kept_document(kept, current):
+    new = current["paths"].keys() - kept["paths"].keys()
     assert not new, "renew it with `python -m tests.service.api.contract`"
 
 

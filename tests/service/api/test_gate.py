@@ -1,6 +1,8 @@
 import gzip
 import json
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 import sqlalchemy as sa
@@ -10,8 +12,11 @@ from hypothesis import strategies as st
 from roadrisk.access.accounts import AccountKind, add_key, revoke
 from roadrisk.access.register import MAX_AGE_S
 from roadrisk.access.roles import Role
+from roadrisk.api.app import create_app
 from roadrisk.api.gate import bodies
+from roadrisk.live.board import Board
 from tests.fixtures.sites import lay_road
+from tests.service.api.staging import on_a_port
 
 JSON = {"Content-Type": "application/json"}
 GZIP = {**JSON, "Content-Encoding": "gzip"}
@@ -132,6 +137,15 @@ def test_a_body_past_a_limit_is_refused(make_site, client_of, case):
     assert refused(client.post("/api/v1/readings", content=content, headers=headers)) == status
 
 
+def test_a_client_that_sends_everything_before_it_reads_still_learns_why(site):
+    with (
+        on_a_port(create_app(site, Board(site))) as address,
+        closing(HTTPConnection(address)) as to,
+    ):
+        to.request("POST", "/api/v1/readings", b" " * (40 << 20), {"Connection": "close"})
+        assert json.load(to.getresponse())["status"] == 413
+
+
 def depth(value):
     if not isinstance(value, list | dict):
         return 0
@@ -155,7 +169,11 @@ ODD_REQUESTS = [
     ("GET", "incidents?type=a%00", None, 422),
     ("GET", "incidents/a%00", None, 422),
     ("GET", "alarms?limit=0", None, 422),
-    ("GET", f"alarms/{10**30}", None, 422),
+    ("GET", "alarms?state=asleep", None, 422),
+    ("GET", f"alarms/{10**30}", None, 404),
+    ("POST", "alarms/first/acknowledge", None, 404),
+    ("GET", "stream", None, 426),
+    ("POST", "readings", b"[" + b"{}," * 1_000_000 + b"{}]", 413),
     ("GET", f"predictions?section={'x' * 40_000}", None, 414),
     ("GET", "nowhere", None, 404),
     ("DELETE", "sections", None, 405),
@@ -169,7 +187,7 @@ def test_odd_requests_get_a_problem_document(any_site, client_of):
     client = client_of(any_site)
     for method, path, body, status in ODD_REQUESTS:
         reply = client.request(method, f"/api/v1/{path}", content=body, headers=JSON)
-        assert refused(reply) == status, (path[:50], body)
+        assert refused(reply) == status, (path[:50], str(body)[:50])
 
 
 def test_a_bad_parameter_is_named(client):

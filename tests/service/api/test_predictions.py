@@ -137,7 +137,7 @@ def test_a_measure_that_was_just_started_is_no_longer_suggested(predicting):
 
 
 def test_broken_measure_rules_do_not_withhold_the_probability(queue_site, client_of):
-    site = queue_site()
+    site = queue_site(measures={"rules_file": "measures.toml"})
     (site.folder / "measures.toml").write_text("[[rule")
     client = client_of(site)
     publish(client.app)

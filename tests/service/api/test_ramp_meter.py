@@ -49,7 +49,7 @@ def test_the_meter_falls_back_on_its_own_plan_without_data_or_a_current_predicti
     publish(app)
     assert meter.step() == "metering"
     app.state.site.clock.time += 120
-    assert meter.step().startswith("local plan (HTTP Error 503")
+    assert meter.step().startswith("local plan (503: The latest predictions are for")
 
 
 def test_the_example_runs_as_a_program(service):

@@ -46,6 +46,7 @@ def test_every_route_states_its_roles_and_admits_just_those(site, client_of):
     client = client_of(site)
     routes = list(iter_route_contexts(client.app.routes))
     assert len(routes) > 60
+    calls = 0
     for route in routes:
         stated = roles_admitted(route.dependant)
         for method in (route.methods or {"WS"}) - {"HEAD"}:
@@ -54,10 +55,12 @@ def test_every_route_states_its_roles_and_admits_just_those(site, client_of):
             assert (EVERYONE if stated is None else set(stated)) == meant, name
             for role in EVERYONE:
                 status = status_of(client, method, route.path_format, keys.get(role, {}))
+                calls += 1
                 if role in meant:
                     assert status not in (401, 403, 405, 429), (name, role)
                 else:
                     assert status == (403 if role else 401), (name, role)
+    print(f"{calls // len(EVERYONE)} routes, {calls} calls")
 
 
 def test_a_route_that_states_no_role_is_an_error():

@@ -111,8 +111,13 @@ def test_a_us_site_gets_miles(make_site):
     assert found["speed_limit"].text == "Lower the speed limit to 60 mph."
 
 
+def write_rules(site, text):
+    (site.folder / "config").mkdir()
+    (site.folder / "config" / "measures.toml").write_text(text)
+
+
 def test_a_sites_own_rules_replace_the_shipped_ones(road):
-    (road.folder / "measures.toml").write_text('[[rule]]\nmeasure = "patrol"\nadvice = "Call Sam"')
+    write_rules(road, '[[rule]]\nmeasure = "patrol"\nadvice = "Call Sam"')
     assert [it.text for it in suggested(road, "volume_vph").values()] == ["Call Sam."]
 
 
@@ -127,6 +132,6 @@ def test_a_sites_own_rules_replace_the_shipped_ones(road):
     ],
 )
 def test_a_mistake_in_the_rules_is_named(road, line, message):
-    (road.folder / "measures.toml").write_text(f'[[rule]]\nmeasure="patrol"\nadvice="Go"\n{line}')
+    write_rules(road, f'[[rule]]\nmeasure="patrol"\nadvice="Go"\n{line}')
     with pytest.raises(BadInput, match=message):
         suggested(road, "volume_vph")

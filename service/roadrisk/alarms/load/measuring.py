@@ -1,9 +1,11 @@
 """Alarm load against ISA-18.2, from the alarms that were raised or from a rehearsal."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import orjson
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
@@ -16,7 +18,7 @@ from roadrisk.site import Site
 from roadrisk.store.tables.alarms import alarm_events, alarms
 from roadrisk.store.tables.live import live_spans
 from roadrisk.times import CYCLE_S, DAY_S, HOUR_S, iso, local
-from roadrisk_models.arrays import Ints
+from roadrisk_models.arrays import Bools, Ints
 
 MOST_DAYS = 400
 _WORST_SHOWN = 10
@@ -66,7 +68,10 @@ class Load(BaseModel):
 
 @dataclass(frozen=True)
 class _Stay:
+    """`place` and `covered` are those that the alarm was raised with."""
+
     place: str
+    covered: Sequence[str]
     start: int
     end: int | None
 
@@ -77,28 +82,34 @@ def recorded_load(site: Site, start: int, end: int) -> Load:
     if end <= start:
         raise BadInput(f"{iso(start, site.zone)} is in the future, so it has no alarms yet.")
     stood = (alarms.c.raised_time < end) & (sa.func.coalesce(alarms.c.closed_time, end) >= start)
+    first_event = alarm_events.c.transition == Transition.RAISED
     again = alarm_events.c.transition.in_(ASKING - {Transition.RAISED})
     with site.db.read() as connection:
-        columns = alarms.c["section_key", "cause", "subject", "raised_time", "closed_time"]
-        rows = connection.execute(sa.select(*columns).where(stood)).all()
+        raised = sa.select(alarm_events.c.snapshot, alarms.c.raised_time, alarms.c.closed_time)
+        raised = raised.join_from(alarms, alarm_events).where(stood, first_event)
+        stays = [_recorded_stay(*row) for row in connection.execute(raised)]
         within = alarm_events.c.time.between(start, end - 1)
         asked = connection.scalars(sa.select(alarm_events.c.time).where(again & within)).all()
         ran = (live_spans.c.start_time < end) & (live_spans.c.end_time >= start)
         spans = connection.execute(sa.select(live_spans).where(ran)).all()
     # Time in which the service did not run would make the rate look lower than it was.
     watched_s = sum(min(it.end_time + CYCLE_S, end) - max(it.start_time, start) for it in spans)
-    ids = site.network().section_ids
-    stays = [
-        _Stay(f"{cause}: {subject}" if key is None else ids[key], raised, closed)
-        for key, cause, subject, raised, closed in rows
-    ]
     return _load(site, stays, np.array(asked, dtype=np.int64), start, end, watched_s or end - start)
 
 
 def rehearsed_load(site: Site, playback: Playback, start: int, end: int) -> Load:
     ids = site.network().section_ids
-    stays = [_Stay(ids[it.section], it.start, it.end) for it in playback.episodes]
+    stays = [
+        _Stay(ids[it.section], [ids[key] for key in it.places[0][1]], it.start, it.end)
+        for it in playback.episodes
+    ]
     return _load(site, stays, np.zeros(0, dtype=np.int64), start, end, playback.watched_s)
+
+
+def _recorded_stay(snapshot: str, start: int, end: int | None) -> _Stay:
+    alarm = orjson.loads(snapshot)["alarm"]
+    place = alarm["section_id"] or f"{alarm['cause']}: {alarm['subject']}"
+    return _Stay(place, alarm["section_ids"] or [place], start, end)
 
 
 def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, span_s: int) -> Load:
@@ -107,7 +118,7 @@ def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, spa
     starts = np.array([stay.start for stay in raised], dtype=np.int64)
     lengths_s = np.array([min(stay.end or end, end) - stay.start for stay in raised])
     names, places = np.unique([stay.place for stay in raised], return_inverse=True)
-    chatters = isa.is_nth_within(places, starts, isa.CHATTER_ALARMS, isa.CHATTER_WINDOW_S)
+    chatters = _is_nth_within(raised, isa.CHATTER_ALARMS, isa.CHATTER_WINDOW_S)
     counts = np.bincount(places)
     asked = np.concatenate([starts, again])
     per_hour = HOUR_S * len(asked) / max(span_s, HOUR_S)
@@ -129,7 +140,7 @@ def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, spa
         ],
         flood_share=isa.flood_share(asked, span_s, settings.operators),
         chattering=int(chatters.sum()),
-        repeats=int(isa.is_nth_within(places, starts, 2, HOUR_S).sum()),
+        repeats=int(_is_nth_within(raised, 2, HOUR_S).sum()),
         standing=sum(min(it.end or end, end) - it.start > isa.STANDING_S for it in stays),
         median_minutes=float(np.median(lengths_s)) / 60 if raised else None,
         worst=[
@@ -144,6 +155,15 @@ def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, spa
         ],
         days=_days(site, asked, start, end),
     )
+
+
+def _is_nth_within(stays: list[_Stay], nth: int, window_s: int) -> Bools:
+    """On any section that an alarm covers, since its worst one may differ from time to time."""
+    owners = np.array([n for n, stay in enumerate(stays) for _ in stay.covered], dtype=np.int64)
+    _, places = np.unique([place for stay in stays for place in stay.covered], return_inverse=True)
+    starts = np.array([stay.start for stay in stays], dtype=np.int64)[owners]
+    found = owners[isa.is_nth_within(places, starts, nth, window_s)]
+    return np.isin(np.arange(len(stays)), found)
 
 
 def _days(site: Site, asked: Ints, start: int, end: int) -> list[Day]:

@@ -59,7 +59,7 @@ _MACHINE: dict[Transition, tuple[frozenset[AlarmState], AlarmState | None]] = {
     Transition.ACKNOWLEDGED: (frozenset({AlarmState.ACTIVE}), AlarmState.ACKNOWLEDGED),
     # Confirming and cancelling are opposite verdicts: neither may quietly overrule the other.
     Transition.CONFIRMED: (SHOWN - {AlarmState.CONFIRMED}, AlarmState.CONFIRMED),
-    Transition.CANCELLED: (SHOWN - {AlarmState.CONFIRMED}, AlarmState.CANCELLED),
+    Transition.CANCELLED: (OPEN - {AlarmState.CONFIRMED}, AlarmState.CANCELLED),
     Transition.SHELVED: (SHOWN, AlarmState.SHELVED),
     Transition.UNSHELVED: (frozenset({AlarmState.SHELVED}), AlarmState.ACTIVE),
 }

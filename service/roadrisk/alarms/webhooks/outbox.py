@@ -48,8 +48,8 @@ def enqueue(
 ) -> None:
     fresh = {"status": DeliveryStatus.PENDING, "attempts": 0, "queued_time": now, "due_time": now}
     rows = [
-        {"id": f"msg_{uuid.uuid4().hex}", "webhook": name, "event_number": number, **fresh}
-        for name in {webhook.name for webhook in webhooks}
+        {"id": f"msg_{uuid.uuid4().hex}", "webhook": webhook.name, "event_number": number, **fresh}
+        for webhook in webhooks
         for number in numbers
     ]
     if rows:
@@ -108,6 +108,13 @@ def oldest_failing(db: Database, webhook: WebhookSettings) -> int | None:
     failing = _PENDING & (messages.c.webhook == webhook.name) & (messages.c.attempts > 0)
     with db.read() as connection:
         return connection.scalar(sa.select(sa.func.min(messages.c.queued_time)).where(failing))
+
+
+def expire_others(db: Database, webhooks: Sequence[WebhookSettings]) -> None:
+    """Give up what waits for a webhook that is no longer in the config."""
+    gone = _PENDING & messages.c.webhook.not_in([webhook.name for webhook in webhooks])
+    with db.write("webhooks") as connection:
+        connection.execute(messages.update().where(gone).values(status=DeliveryStatus.EXPIRED))
 
 
 def forget_old(db: Database, now: int) -> None:

@@ -6,16 +6,24 @@ import httpx
 import orjson
 
 from roadrisk.alarms.events import events_after
-from roadrisk.alarms.webhooks.outbox import Message, Outcome, claim, oldest_failing, settle
+from roadrisk.alarms.webhooks.outbox import (
+    Message,
+    Outcome,
+    claim,
+    expire_others,
+    oldest_failing,
+    settle,
+)
 from roadrisk.alarms.webhooks.signing import keys_from, signed_headers
 from roadrisk.errors import BadInput
 from roadrisk.settings.alarms import WebhookSettings
 from roadrisk.site import Site
-from roadrisk.store.notices import Cause, set_notice
+from roadrisk.store.notices import Cause, open_notices, set_notice
 from roadrisk.times import PERIOD_S, iso
 
 # One round is kept short, so that a long backlog holds up neither other webhooks nor a shutdown.
 _ROUND_S = 5
+_SUBJECT = "webhook to "
 
 
 def deliver(site: Site, webhook: WebhookSettings) -> None:
@@ -39,6 +47,17 @@ def deliver(site: Site, webhook: WebhookSettings) -> None:
     else:
         trouble = f"has messages waiting since {iso(since, site.zone)}."
         _report(site, webhook, f"{trouble} `roadrisk webhooks log` says why.")
+
+
+def drop_removed(site: Site) -> None:
+    """Taking a failing webhook out of the config must also end its alarm."""
+    webhooks = site.settings.webhooks
+    expire_others(site.db, webhooks)
+    with site.db.read() as connection:
+        failing = {it.subject for it in open_notices(connection) if it.cause is Cause.FAILED_JOB}
+    for subject in failing - {_SUBJECT + webhook.name for webhook in webhooks}:
+        if subject.startswith(_SUBJECT):
+            set_notice(site.db, Cause.FAILED_JOB, subject, None, site.now())
 
 
 def _body(site: Site, message: Message) -> bytes:
@@ -71,4 +90,4 @@ def _send(
 
 def _report(site: Site, webhook: WebhookSettings, trouble: str | None) -> None:
     message = trouble and f"The webhook {webhook.name} {trouble}"
-    set_notice(site.db, Cause.FAILED_JOB, f"webhook {webhook.name}", message, site.now())
+    set_notice(site.db, Cause.FAILED_JOB, _SUBJECT + webhook.name, message, site.now())

@@ -3,14 +3,14 @@
 import math
 import time
 
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import cookie_parser
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from roadrisk.access.rates import RateLimit
 from roadrisk.access.register import Register
 from roadrisk.access.roles import LOCAL, Actor
-from roadrisk.api.gate.bodies import read_body
+from roadrisk.api.gate.bodies import Upload
 from roadrisk.api.gate.origins import check_local, check_origin
 from roadrisk.api.guard import SESSION_COOKIE, not_logged_in
 from roadrisk.api.problems import Refusal, problem
@@ -58,14 +58,17 @@ class Gate:
             await send(message)
 
         headers = Headers(scope=scope)
+        upload = Upload(scope, receive)
         try:
             _check_url(scope)
             await self._admit(scope, headers)
-            if "transfer-encoding" in headers or headers.get("content-length", "0") != "0":
-                receive = _again(await self._body(scope, headers, receive), receive)
+            if upload.arriving:
+                receive = _again(await self._body(scope, upload), receive)
+                # Every route takes JSON, whatever a controller or `curl -d` has called it.
+                MutableHeaders(scope=scope)["content-type"] = "application/json"
         except Refusal as refusal:
             response = problem(refusal.status_code, refusal.detail, refusal.headers)
-            await response(scope, receive, send_safely)
+            await response(scope, receive, upload.lingering(send_safely))
         else:
             await self._app(scope, receive, send_safely)
 
@@ -91,7 +94,7 @@ class Gate:
             _take_turn(self._known, actor.name)
         scope["actor"], scope["token"] = actor, token
 
-    async def _body(self, scope: Scope, headers: Headers, receive: Receive) -> bytes:
+    async def _body(self, scope: Scope, upload: Upload) -> bytes:
         limits = self._settings
         actor: Actor | None = scope["actor"]
         if scope["path"] == f"{API}/login":
@@ -102,7 +105,7 @@ class Gate:
         else:
             max_bytes = int(limits.max_body_mb * _MB)
             max_unpacked_bytes = int((limits.max_unpacked_mb or limits.max_body_mb) * _MB)
-        return await read_body(headers, receive, max_bytes, max_unpacked_bytes, limits.max_nesting)
+        return await upload.read(max_bytes, max_unpacked_bytes, limits.max_nesting)
 
 
 def _check_url(scope: Scope) -> None:

@@ -1,6 +1,6 @@
 """Alarms, the operator's answers, the alarm load, and the forms in which others take alarms."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import orjson
 from fastapi import APIRouter, Depends, Query, Response
@@ -28,6 +28,11 @@ router = APIRouter(tags=["alarms"])
 _VIEWER = [Depends(require(Role.VIEWER))]
 _GEOJSON = "application/geo+json"
 _PUBLISHED = Wanted(SHOWN, AlarmKind.RISK)
+_STATES = {
+    "open": OPEN,
+    "all": frozenset(AlarmState),
+    **{state.value: frozenset({state}) for state in AlarmState},
+}
 
 Operator = Annotated[Actor, Depends(require(Role.OPERATOR))]
 After = Annotated[int, Query(ge=0, le=2**31 - 1, description="The last event number already had.")]
@@ -52,14 +57,15 @@ def list_alarms(
     site: SiteDep,
     paging: PagingDep,
     span: SpanDep,
-    state: AlarmState | Literal["open", "all"] = "open",
+    state: Annotated[str, Query(json_schema_extra={"enum": list(_STATES)})] = "open",
     kind: AlarmKind | None = None,
     road: str | None = None,
     section: str | None = None,
 ) -> Page[Alarm]:
     """Open alarms, worst first; with `state=all` or an ended state, newest first."""
-    states = {"open": OPEN, "all": set(AlarmState)}.get(state) or {AlarmState(state)}
-    wanted = Wanted(states, kind, road, section, span.start, span.end)
+    if state not in _STATES:
+        raise BadInput(f"query.state: give one of {', '.join(_STATES)}.")
+    wanted = Wanted(_STATES[state], kind, road, section, span.start, span.end)
     return paging.page(find_alarms(site, wanted, paging.offset, paging.fetch))
 
 
@@ -103,6 +109,7 @@ def alarm_load(site: SiteDep, span: SpanDep) -> Load:
 
 @router.get("/alarms/{alarm_id}", dependencies=_VIEWER)
 def show_alarm(site: SiteDep, alarm_id: Id) -> Alarm:
+    """One alarm, open or ended."""
     return get_alarm(site, alarm_id)
 
 
@@ -149,6 +156,7 @@ def shelve(site: SiteDep, alarm_id: Id, actor: Operator, body: ShelveBody | None
 
 @router.post("/alarms/{alarm_id}/unshelve")
 def unshelve(site: SiteDep, alarm_id: Id, actor: Operator, body: AnswerBody | None = None) -> Alarm:
+    """End a shelf early. The alarm is then active."""
     return _answer(site, alarm_id, Transition.UNSHELVED, actor, body)
 
 

@@ -39,6 +39,7 @@ def record_start(site: SiteDep, body: NewMeasure, actor: Controller) -> Recorded
 
 @router.post("/measures/{measure_id}/end")
 def record_end(site: SiteDep, measure_id: Id, actor: Controller) -> RecordedMeasure:
+    """Record that a measure has ended; 409 if it already had."""
     return end_measure(site, measure_id, actor.name)
 
 
