@@ -1,22 +1,11 @@
 """Reading generated DATEX II files of the Dutch national feed's size: time and peak memory."""
 
-import resource
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from roadrisk.feeds.check import checked
-from roadrisk.feeds.format import ReadOptions
-from roadrisk.feeds.lookups import Lookups
-from roadrisk.feeds.registry import read_files
-from roadrisk.kinds import Format, Kind
-from roadrisk.settings.root import Settings
-from roadrisk.site import Site
+from benchmarks.loading import command
 
 SITES, TABLE_SITES = 20_000, 50_000
 HEAD = (
@@ -25,6 +14,11 @@ HEAD = (
     "<publicationTime>2025-01-01T08:01:30Z</publicationTime>"
 )
 TAIL = "</payloadPublication></d2LogicalModel>"
+# One road past every site.
+SECTIONS = "section_id,road,direction,start_km,end_km,geometry\n" + "".join(
+    f'S{at},A1,N,{at},{at + 1},"LINESTRING (5 {51 + at / 500}, 5 {51 + (at + 1) / 500})"\n'
+    for at in range(1000)
+)
 CLASSES = [
     f"<lengthCharacteristic><comparisonOperator>{operator}</comparisonOperator>"
     f"<vehicleLength>{metres}</vehicleLength></lengthCharacteristic>"
@@ -90,33 +84,22 @@ def write_measurements(path: Path) -> None:
         file.write(TAIL)
 
 
-def read(path: Path, kind: Kind) -> str:
-    wall, cpu = time.perf_counter(), time.process_time()
-    with Site(Settings(), path.parent) as site:
-        options = ReadOptions(ZoneInfo("UTC"), lookups=Lookups(site.db))
-        batches = read_files(Format.DATEX2, [path], kind, options)
-        rows = sum(checked(batch).rows.height for batch in batches)
-        options.lookups.save()
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return (
-        f"{path.stat().st_size / 1e6:4.0f} MB, {rows:,} rows: {time.perf_counter() - wall:.1f} s, "
-        f"CPU {time.process_time() - cpu:.1f} s, peak {peak_mb:.0f} MB"
-    )
-
-
 def main() -> None:
-    with TemporaryDirectory() as folder:
-        table, measured = Path(folder, "table.xml"), Path(folder, "measured.xml")
-        write_table(table)
-        write_measurements(measured)
-        for name, path, kind in (
-            ("measurements, no table", measured, Kind.READINGS),
-            ("site table", table, Kind.DETECTORS),
-            ("measurements", measured, Kind.READINGS),
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        write_table(folder / "table.xml")
+        write_measurements(folder / "measured.xml")
+        (folder / "sections.csv").write_text(SECTIONS)
+        command(folder, "init", "--timezone", "UTC")
+        command(folder, "import", "sections", "sections.csv")
+        for verb, kind, file in (
+            ("convert", "readings", "measured.xml"),
+            ("import", "detectors", "table.xml"),
+            ("import", "readings", "measured.xml"),
         ):
-            # A process of its own, so that the peak is this file's alone.
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                print(f"{name:24}{pool.submit(read, path, kind).result()}", flush=True)
+            took = command(folder, verb, kind, file, "--format", "datex2")
+            size_mb = (folder / file).stat().st_size / 1e6
+            print(f"{verb} {kind}, {size_mb:.0f} MB: {took}", flush=True)
 
 
 if __name__ == "__main__":

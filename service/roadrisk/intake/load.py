@@ -152,7 +152,10 @@ class _Loading:
     def _noted(self, batch: Batch, stored: Stored) -> Changes:
         times = [time for time in (self._merge_since, stored.earliest) if time is not None]
         self._merge_since = min(times, default=None)
-        unplaced = pl.DataFrame([batch.rows["line"], stored.unplaced_reasons]).drop_nulls()
+        # A whole feed may stand on one line, so the id is given too.
+        ids = batch.rows[admitting.KEYS[batch.kind][0]]
+        causes = f"{ids.name} '" + ids + "': " + stored.unplaced_reasons
+        unplaced = pl.DataFrame([batch.rows["line"], causes]).drop_nulls()
         self.summary.tally(batch.kind).unplaced += unplaced.height
         if len(self._network):
             self.summary.unplaced.add(batch.origin, [Problem(*row) for row in unplaced.rows()])

@@ -10,7 +10,7 @@ from roadrisk.errors import BadInput
 from roadrisk.kinds import Kind
 
 _MOST_KEPT = 100_000
-_VALUES = re.compile(r"'.*'|-?\d[\d.:TZ-]*")
+_VALUES = re.compile(r"'.*?'(?!\w)|-?\d[\d.:TZ-]*")
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,10 @@ _WEATHER_VALUES = [
 ]
 _WRITTEN_BY_EXPORT = ("merged_into", "unplaced_reason")
 _CLOCK_ALONE = r"(?i)^(1899\S+ )?\d\d?([:.h]?\d\d){0,2}(\.0+)?( ?[ap]m)?$"
-_ADVICE = "Rename the columns, or describe them in a mapping file and give it with --mapping."
+_ADVICE = (
+    "Rename the columns, or describe them in a mapping file and give it with --mapping. "
+    "A publisher's feed needs its --format."
+)
 
 
 @dataclass(frozen=True)
