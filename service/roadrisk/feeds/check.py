@@ -46,6 +46,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "temperature_c": (-90, 65),
     "wind_kmh": (0, 400),
 }
+_DEGREES = r"^(?:light|moderate|heavy|dense|partly|mostly) +"
 _WEATHER_WORDS = {
     **dict.fromkeys(("clear", "fair", "fine", "sunny", "cloudy", "overcast"), Weather.GOOD.value),
     **dict.fromkeys(("rainy", "raining", "drizzle", "showers"), Weather.RAIN.value),
@@ -145,7 +146,7 @@ def _incidents(batch: Batch) -> Batch:
 def _weather(batch: Batch) -> Batch:
     batch = _with(
         refusing(batch, _half_points()),
-        pl.col("condition").str.to_lowercase().replace(_WEATHER_WORDS),
+        pl.col("condition").str.to_lowercase().str.replace(_DEGREES, "").replace(_WEATHER_WORDS),
         pl.col("surface").str.to_lowercase().replace(_SURFACE_WORDS),
     )
     return blanking(

@@ -59,6 +59,12 @@ def _sections(network: Network) -> pl.DataFrame:
 def _by_section_id(sections: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
     """A named section overrules the rest, which may still tell where on it the place is."""
     named = sections.select("section_id", "start", "end", named_key="section_key")
+    # A data frame writes 1201 as 1201.0 once its column has an empty cell.
+    written = pl.col("section_id")
+    known = written.is_in(sections["section_id"].to_list())
+    given = given.with_columns(
+        pl.when(known).then(written).otherwise(written.str.strip_suffix(".0"))
+    )
     given = given.join(named, on="section_id", how="left", maintain_order="left")
     key, km, start, end = pl.col("named_key"), pl.col("km"), pl.col("start"), pl.col("end")
     on_it = km.is_between(pl.min_horizontal(start, end), pl.max_horizontal(start, end))

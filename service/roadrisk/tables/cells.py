@@ -13,8 +13,9 @@ from roadrisk.tables.table import Table
 from roadrisk.tables.writing import GUARDED
 
 _NOTHING = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "-", "--", "–", "—"]
-_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "ja"), True)
-_FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "nein"), False)
+_TRUE = "true t yes y 1 1.0 verified confirmed wahr vrai waar verdadero vero ja oui si sí"
+_FALSE = "false f no n 0 0.0 unverified unconfirmed pending falsch faux onwaar falso nein non nee"
+_FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _UNSEEN = r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]"
 
 

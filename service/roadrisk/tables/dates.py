@@ -50,6 +50,8 @@ class WrittenTime:
 def read_time(text: str, order: DateOrder, zone: ZoneInfo) -> WrittenTime | None:
     """The time that the text spells, or None. `order` settles dates such as 01/02/2024."""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    # Java follows an offset with the zone's name.
+    text = re.sub(r"(?:(?<=[+-]\d\d:\d\d)|(?<=Z))\[[\w/+-]+\]$", "", text)
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second, offset = compact.groups("")
         text = f"{year}-{month}-{day}" + (hour and f" {hour}:{minute}:{second or '00'}{offset}")

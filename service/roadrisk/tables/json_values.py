@@ -76,6 +76,13 @@ def json_rows(stream: IO[str], origin: str) -> Iterator[Any]:
 
 
 def _unwrapped(value: Any) -> list[Any]:
-    """The rows of a wrapper whose list did not come first, and so had to be read whole."""
-    lists = (value.get(key) for key in _LIST_KEYS) if isinstance(value, dict) else ()
-    return next((rows for rows in lists if isinstance(rows, list)), [value])
+    """The rows of an object that had to be read whole: a wrapper, columns, or else one row."""
+    if not isinstance(value, dict):
+        return [value]
+    for key in value if len(value) == 1 else _LIST_KEYS:
+        if isinstance(rows := value.get(key), list):
+            return rows
+    columns = [list(part.values()) if isinstance(part, dict) else part for part in value.values()]
+    if all(isinstance(part, list) and len(part) == len(columns[0]) for part in columns):
+        return [dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True)]
+    return [value]

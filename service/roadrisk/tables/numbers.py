@@ -10,6 +10,8 @@ _WRITTEN = {
     DecimalMark.POINT: rf"^[+-]?(?:{_GROUPED.format('[, ]')}|\d*)(?:\.\d*)?{_EXPONENT}$",
     DecimalMark.COMMA: rf"^[+-]?(?:{_GROUPED.format('[. ]')}|\d*)(?:,\d*)?{_EXPONENT}$",
 }
+_KILOMETRE_POST = r"(?i)^\s*(?:p?km? ?)?(\d+) ?k? ?\+ ?(\d{3})\s*$"
+"""Kilometres and metres as road logs write them: `12+300`, `K12+300`, `12K+300`."""
 _UNITS = {
     "km": "km",
     "m": "m",
@@ -25,10 +27,13 @@ _UNITS = {
 
 def tidy_digits(cells: pl.Series) -> pl.Series:
     """Plain digits and signs, without the unit that the column's own name ends in."""
-    own_unit = _UNITS.get(cells.name.rpartition("_")[2], "")
+    unit = cells.name.rpartition("_")[2]
+    own_unit, cells = _UNITS.get(unit, ""), cells.str.normalize("NFKC")
+    if unit == "km":
+        # An exponent reads the same under either decimal mark.
+        cells = cells.str.replace(_KILOMETRE_POST, "${1}${2}e-3")
     return (
-        cells.str.normalize("NFKC")
-        .str.replace("[−–]", "-")
+        cells.str.replace("[−–]", "-")
         .str.replace_all("['’]", " ")
         .str.strip_chars()
         .str.replace(rf"(?i)(\d) ?(?:{own_unit})$", "${1}")

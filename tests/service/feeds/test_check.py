@@ -59,7 +59,7 @@ def test_an_incident_outlives_its_bad_optional_values(read_native):
 
 
 def test_weather_words_are_known_ones_or_blank(read_native):
-    text = "time,condition,surface\n2024-01-01 08:00,Clear,ICY\n2024-01-01 09:00,frogs,wet"
+    text = "time,condition,surface\n2024-01-01 08:00,Mostly Clear,ICY\n2024-01-01 09:00,frogs,wet"
     rows = read_native("weather", text).rows
     assert rows.select("condition", "surface").rows() == [("good", "slippery"), (None, "wet")]
 

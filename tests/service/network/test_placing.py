@@ -31,6 +31,7 @@ def placed(site):
 def test_places_go_to_the_right_section_and_kilometre(placed):
     cases = [
         ({"section_id": "S2"}, ("S2", 1.5)),
+        ({"section_id": "S2.0"}, ("S2", 1.5)),
         ({"section_id": "S2", "km": 1.2}, ("S2", 1.2)),
         ({"section_id": "N1", "road": "I-5", "direction": "S", "km": 7}, ("N1", 0.5)),
         ({"road": "i 5", "direction": "Northbound", "km": 0.2}, ("N1", 0.2)),
