@@ -11,15 +11,16 @@ KMH_PER_M_S = 3.6
 FOG_BELOW_M = 1000
 _SNOW_BELOW_C = 0.5
 _LAST_SECOND = 5e9
+_NUMERIC = (str, int, float)
 
 
 def number(written: object, scale: float = 1.0) -> float | None:
     """A finite number in our unit, or None: feeds spell "missing" in many ways."""
-    if not isinstance(written, str | int | float) or isinstance(written, bool):
+    if not isinstance(written, _NUMERIC) or isinstance(written, bool):
         return None
     try:
         value = float(written)
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
     if not math.isfinite(value):
         return None

@@ -100,6 +100,10 @@ def text(element: Element | None, *names: str) -> str | None:
     return None
 
 
+def as_bytes(element: Element) -> bytes:
+    return etree.tostring(element, with_tail=False)
+
+
 def line_of(element: Element) -> int:
     return cast(int | None, element.sourceline) or 0
 

@@ -41,7 +41,7 @@ def read(path: Path, kind: Kind, options: ReadOptions) -> Iterator[Batch]:
     is_table = publication.content is Content.SITE_TABLE
     table = read_table(path, options.lookups) if is_table else None
     if kind is Kind.DETECTORS:
-        yield list_detectors(table.sites if table else located_sites(path), path)
+        yield from list_detectors(table.sites if table else located_sites(path), path)
     elif table and not table.has_measurements:
         return
     elif kind is Kind.READINGS:

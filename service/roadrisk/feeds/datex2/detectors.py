@@ -1,5 +1,6 @@
 """The lanes of measurement sites as detectors, each with the place that finds it a section."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from roadrisk.batch import WHOLE_FILE, Batch
@@ -13,8 +14,10 @@ from roadrisk.feeds.datex2.site_tables import ListedSite
 from roadrisk.feeds.datex2.values import traffic_values
 from roadrisk.kinds import Kind
 
+_BATCH_ROWS = 10_000
 
-def list_detectors(sites: list[ListedSite], path: Path) -> Batch:
+
+def list_detectors(sites: list[ListedSite], path: Path) -> Iterator[Batch]:
     found = Collector(Kind.DETECTORS, path)
     for site in sites:
         lanes = dict.fromkeys(meaning.lane for meaning in site.layout.values())
@@ -24,9 +27,11 @@ def list_detectors(sites: list[ListedSite], path: Path) -> Batch:
                 place | {"detector_id": detector_id(site.site_id, lane, len(lanes)), "lane": lane}
                 for lane in lanes
             ]
+        if len(found.rows) >= _BATCH_ROWS:
+            yield found.batch()
     if beside := sum(bool(site.layout) and not site.on_main_carriageway for site in sites):
         found.warn(WHOLE_FILE, f"{beside} sites on slip roads and the like are left out")
-    return found.batch()
+    yield found.batch()
 
 
 def located_sites(path: Path) -> list[ListedSite]:

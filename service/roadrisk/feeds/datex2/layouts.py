@@ -1,7 +1,9 @@
 """What each index of a measurement site means: its lane and its vehicle class."""
 
+from collections import Counter
 from collections.abc import Sequence
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -37,6 +39,7 @@ class Value(NamedTuple):
 
 
 Layout = dict[int, Meaning]
+_Order = tuple[Quantity, ...]
 
 
 def detector_id(site_id: str, lane: int | None, lane_count: int) -> str:
@@ -47,39 +50,45 @@ def guess(values: Sequence[Value]) -> list[Meaning]:
     """The meaning of each value, from their order alone, for a site that is in no table."""
     meanings: list[Meaning] = []
     lanes_before = 0
-    for block in _blocks(values):
-        flows = [value.amount for value in block if value.quantity is Quantity.FLOW]
-        others = len(block) - len(flows)
-        kinds = {value.quantity for value in block} - {Quantity.FLOW}
-        by_class_only = len(flows) > 1 and 0 < others == len(kinds)
-        with_total = not by_class_only and _ends_in_total(flows)
-        for at, value in enumerate(block):
-            rank = sum(other.quantity is value.quantity for other in block[:at])
-            last = all(other.quantity is not value.quantity for other in block[at + 1 :])
-            if by_class_only:
-                lane, whole = 1, value.quantity is not Quantity.FLOW
-            elif with_total:
-                lane, whole = 1, last
-            else:
-                lane, whole = min(1 + rank, len(flows) or len(block)), True
-            meanings.append(
-                Meaning(lanes_before + lane, Vehicles.ALL if whole else Vehicles.SOME, None)
-            )
-        lanes_before = max(meaning.lane or 0 for meaning in meanings)
+    for block in _blocks(tuple(value.quantity for value in values)):
+        own = values[len(meanings) : len(meanings) + len(block)]
+        flows = [value.amount for value in own if value.quantity is Quantity.FLOW]
+        guessed, lanes_before = _guess_block(block, _ends_in_total(flows), lanes_before)
+        meanings += guessed
     return meanings
 
 
-def _blocks(values: Sequence[Value]) -> list[list[Value]]:
+# Thousands of sites share a few orders, so each order is worked out once.
+@lru_cache(maxsize=1024)
+def _blocks(order: _Order) -> list[_Order]:
     """Publishers list lane after lane, so a quantity that comes back starts the next one."""
-    blocks: list[list[Value]] = []
-    seen: set[Quantity] = set()
-    for value in values:
-        if not blocks or (value.quantity in seen and value.quantity is not blocks[-1][-1].quantity):
+    blocks: list[list[Quantity]] = []
+    for quantity in order:
+        if not blocks or (quantity in blocks[-1] and quantity is not blocks[-1][-1]):
             blocks.append([])
-            seen = set()
-        blocks[-1].append(value)
-        seen.add(value.quantity)
-    return blocks
+        blocks[-1].append(quantity)
+    return [tuple(block) for block in blocks]
+
+
+@lru_cache(maxsize=1024)
+def _guess_block(block: _Order, with_total: bool, lanes_before: int) -> tuple[list[Meaning], int]:
+    """The block's meanings, and the number of its last lane."""
+    sizes = Counter(block)
+    flows = sizes[Quantity.FLOW]
+    by_class_only = flows > 1 and 0 < len(block) - flows == len(sizes) - 1
+    meanings, seen = [], Counter[Quantity]()
+    for quantity in block:
+        seen[quantity] += 1
+        if by_class_only:
+            lane, whole = 1, quantity is not Quantity.FLOW
+        elif with_total:
+            lane, whole = 1, seen[quantity] == sizes[quantity]
+        else:
+            lane, whole = min(seen[quantity], flows or len(block)), True
+        meanings.append(
+            Meaning(lanes_before + lane, Vehicles.ALL if whole else Vehicles.SOME, None)
+        )
+    return meanings, max(meaning.lane or 0 for meaning in meanings)
 
 
 def _ends_in_total(flows: list[float | None]) -> bool:

@@ -1,27 +1,18 @@
 """Measurement site tables: read once, and remembered for the measurements that cite them."""
 
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from roadrisk.feeds import xml
+from roadrisk.feeds.datex2.characteristics import Entry, layout_of
 from roadrisk.feeds.datex2.layouts import Layout, Meaning, Vehicles
 from roadrisk.feeds.datex2.locations import Location, locate
 from roadrisk.feeds.datex2.publication import MEASURED_SITE, TABLE_SITES
 from roadrisk.feeds.lookups import Lookups
-from roadrisk.feeds.values import number, whole
 
 _PREFIX = "datex2 sites "
-_TRAFFIC = {"trafficFlow", "trafficSpeed", "trafficConcentration", "trafficHeadway"}
-_LANE_FIELDS = ("laneNumber", "laneUsage", "specificLane", "lane")
-_WHOLE_CARRIAGEWAY = "allLanesCompleteCarriageway"
-# Mostly empty by design: counted as lanes, they would look dead and dilute the others.
-_NOT_RUNNING = {"hardShoulder", "emergencyLane", "busLane", "busStop", "layBy", "verge"}
 _MAIN = {"mainCarriageway", "unspecifiedCarriageway", "flyover", "underpass"}
-_HEAVY_TYPES = {"lorry", "bus", "articulatedVehicle", "tanker", "heavyGoodsVehicle", "heavyVehicle"}
-# Where the Dutch classes of goods vehicles start; England's start at 6.6 m.
-_HEAVY_FROM_M = 5.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,13 +35,17 @@ def read_table(path: Path, lookups: Lookups) -> SiteTable:
     """The sites of a table publication. Each table replaces the remembered one of its id."""
     tables: dict[str, list[ListedSite]] = {}
     layouts: dict[tuple[tuple[int, Meaning], ...], Layout] = {}
+    entries_seen: dict[bytes, Entry] = {}
     has_measurements = False
     for record in xml.records(path, *TABLE_SITES, MEASURED_SITE):
         has_measurements |= xml.local_name(record) == MEASURED_SITE
         table, site_id = record.getparent(), record.get("id")
         if table is None or not site_id:
             continue
-        layout, carriageways = _layout(record), set(xml.texts(record, "carriageway"))
+        layout, carriageways = (
+            layout_of(record, entries_seen),
+            set(xml.texts(record, "carriageway")),
+        )
         site = ListedSite(
             site_id=site_id,
             line=xml.line_of(record),
@@ -70,76 +65,6 @@ def remembered(lookups: Lookups, table_id: str) -> dict[str, ListedSite]:
     names = lookups.names(_PREFIX)
     cited = [_PREFIX + table_id] if _PREFIX + table_id in names else names
     return {site.site_id: site for name in cited for site in _unpacked(lookups.get(name))}
-
-
-def _layout(record: xml.Element) -> Layout:
-    entries = {
-        index: fields
-        for entry in record.iterchildren("{*}measurementSpecificCharacteristics")
-        if (index := whole(entry.get("index"))) is not None
-        and (fields := _fields(entry)).get("specificMeasurementValueType") in _TRAFFIC
-    }
-    names = _lane_names(record, list(entries.values()))
-    lanes = _numbered(names)
-    return {
-        index: Meaning(lanes[name], _vehicles(fields), whole(fields.get("period")) or None)
-        for (index, fields), name in zip(entries.items(), names, strict=True)
-        if name in lanes
-    }
-
-
-def _lane_names(record: xml.Element, entries: list[dict[str, str]]) -> list[str]:
-    """The lane of each entry: as it says, or else as the site's place or their order tells."""
-    stated = [next(filter(None, map(fields.get, _LANE_FIELDS)), None) for fields in entries]
-    if any(stated):
-        return [(name or _WHOLE_CARRIAGEWAY).removeprefix("lane") for name in stated]
-    # Switzerland makes each lane a site of its own.
-    place = xml.first(record, "measurementSiteLocation")
-    own = next(filter(None, (xml.texts(place, name) for name in _LANE_FIELDS)), [])
-    if len(own) == 1:
-        return [own[0].removeprefix("lane")] * len(entries)
-    seen, turns = Counter[tuple[tuple[str, str], ...]](), []
-    for fields in entries:
-        seen[tuple(fields.items())] += 1
-        turns.append(seen[tuple(fields.items())])
-    # Entries that say just the same can only differ by their lane.
-    by_lane = max(turns, default=1) > 1
-    return [str(turn) if by_lane else _WHOLE_CARRIAGEWAY for turn in turns]
-
-
-def _fields(entry: xml.Element) -> dict[str, str]:
-    """The entry's leaves by name; of its length bounds, the lower one as `longerThan`."""
-    fields: dict[str, str] = {}
-    for leaf in entry.iterdescendants():
-        if leaf.text and (words := leaf.text.strip()):
-            name = xml.local_name(leaf)
-            if name == "vehicleLength" and "greater" in fields.get("comparisonOperator", ""):
-                fields["longerThan"] = words
-            fields[name] = words
-    return fields
-
-
-def _vehicles(fields: dict[str, str]) -> Vehicles:
-    if "vehicleLength" in fields:
-        heavy = (number(fields.get("longerThan")) or 0) >= _HEAVY_FROM_M
-    elif fields.get("vehicleType", "anyVehicle") != "anyVehicle":
-        heavy = fields["vehicleType"] in _HEAVY_TYPES
-    else:
-        return Vehicles.ALL
-    return Vehicles.HEAVY if heavy else Vehicles.LIGHT
-
-
-def _numbered(names: list[str]) -> dict[str, int | None]:
-    """The running lanes by number; the whole carriageway counts only where there are none."""
-    lanes = [
-        name for name in dict.fromkeys(names) if name not in {*_NOT_RUNNING, _WHOLE_CARRIAGEWAY}
-    ]
-    if not lanes:
-        return {_WHOLE_CARRIAGEWAY: None}
-    numbers = {name: lane for name in lanes if (lane := whole(name))}
-    for name in lanes:
-        numbers.setdefault(name, max(numbers.values(), default=0) + 1)
-    return dict(numbers)
 
 
 def _packed(sites: list[ListedSite]) -> dict[str, Any]:

@@ -12,25 +12,24 @@ _QUANTITIES = {
     "averageTimeHeadway": (Quantity.HEADWAY, "duration", 25.5),
 }
 _FAULTS = ("measurementEquipmentFault", "physicalQuantityFault")
-_TAGS = [f"{{*}}{name}" for name in (*_QUANTITIES, *_FAULTS)]
+_ENTRIES = ("measuredValue", "physicalQuantity")
+_TAGS = [f"{{*}}{name}" for name in (*_ENTRIES, *_FAULTS, *_QUANTITIES)]
 
 
 def traffic_values(site: xml.Element) -> list[Value]:
-    values = []
-    for entry in site:
-        index = entry.get("index")
-        if index is None:
-            continue
-        position, faulty = int(index) if index.isdecimal() else -1, False
-        # A fault stands before the values that it spoils.
-        for element in entry.iter(*_TAGS):
-            name = xml.local_name(element)
-            if name in _FAULTS:
-                faulty = True
-            elif faulty:
-                values.append(Value(position, _QUANTITIES[name][0], None))
-            else:
-                values.append(_value(element, name, position))
+    values, position, faulty = [], -1, False
+    # One walk over the site: an index, then any fault, then the values that they concern.
+    for element in site.iter(*_TAGS):
+        name = xml.local_name(element)
+        if name in _ENTRIES:
+            if (index := element.get("index")) is not None:
+                position, faulty = int(index) if index.isdecimal() else -1, False
+        elif name in _FAULTS:
+            faulty = True
+        elif faulty:
+            values.append(Value(position, _QUANTITIES[name][0], None))
+        else:
+            values.append(_value(element, name, position))
     return values
 
 
