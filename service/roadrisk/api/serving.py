@@ -23,6 +23,7 @@ from roadrisk.logs import start_logging
 from roadrisk.site import Site
 
 _DRAIN_S = 10
+_STALLED_MS = 60_000
 
 log = logging.getLogger(__name__)
 
@@ -90,6 +91,9 @@ def listening(host: str, port: int) -> socket.socket:
             raise Conflict(f"Port {port} is in use. Choose another with --port.") from None
         raise BadInput(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        # Closing a stalled stream waits for its buffer to drain, which would otherwise be for ever.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _STALLED_MS)
     return listener
 
 

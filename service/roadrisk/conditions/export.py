@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from roadrisk.batch import TIME
-from roadrisk.conditions.history import scenes, traffic_span
+from roadrisk.conditions.history import scene_at, scenes, traffic_span
 from roadrisk.conditions.scene import Scene
 from roadrisk.conditions.settle import settle
 from roadrisk.conditions.variables import Source, catalogue
@@ -46,7 +46,12 @@ def frames(site: Site, start: int | None, end: int | None) -> Iterator[pl.DataFr
         for variable in catalogue(site.network()).values()
         if variable.source not in (Source.PLACE, Source.TIME) or variable.name == "light"
     ]
-    for scene in scenes(site, first + PERIOD_S, last + PERIOD_S):
+
+    def rows_of(scene: Scene) -> pl.DataFrame:
         rows = section_periods(scene.network.section_ids, scene.times - PERIOD_S)
         rows = rows.with_columns(variable_column(scene, name) for name in names)
-        yield rows.filter(scene.live.ravel())
+        return rows.filter(scene.live.ravel())
+
+    # So that an empty table still has its columns.
+    yield rows_of(scene_at(site, first)).clear()
+    yield from map(rows_of, scenes(site, first + PERIOD_S, last + PERIOD_S))

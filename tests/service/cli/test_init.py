@@ -29,3 +29,10 @@ def test_a_port_in_use_is_one_plain_message(run):
         ran = run("serve", "--port", taken.getsockname()[1])
     assert ran.code == 1
     assert "Choose another with --port" in ran.err
+
+
+@pytest.mark.parametrize("kind", ["conditions", "readings"])
+def test_an_export_from_a_new_site_has_its_columns(run, kind):
+    run("init", "--timezone", "UTC")
+    (header,) = run("export", kind).out.splitlines()
+    assert header.startswith("time,")
