@@ -23,6 +23,7 @@ _MOST_ROUNDS = 60
 @dataclass(frozen=True)
 class MultinomialFit:
     coefficients: Floats  # B [p, K]; each row sums to zero
+    covariances: Floats  # [K, p, p]: of each type's column of B
     log_likelihood: float
     converged: bool
 
@@ -35,15 +36,16 @@ def fit_multinomial(
     x: Floats, types: Ints, type_count: int, priors: Sequence[Prior] | None = None
 ) -> MultinomialFit:
     """Fit `types` [n], coded from 0, on x [n, p]; `priors` cover the columns, or None for none."""
+    width = x.shape[1]
     if type_count < 2:
-        return MultinomialFit(np.zeros((x.shape[1], 1)), 0.0, True)
+        return MultinomialFit(np.zeros((width, 1)), np.zeros((1, width, width)), 0.0, True)
     x = np.asarray(x, dtype=np.float64)
     # Orthonormal contrasts keep the sum at zero and treat all types alike.
     contrasts, free = helmert(type_count), type_count - 1
     observed = np.eye(type_count)[types]
     priors = [
         Prior(prior.size * free, prior.scale, prior.fixed)
-        for prior in priors or [Prior(x.shape[1], np.inf, fixed=True)]
+        for prior in priors or [Prior(width, np.inf, fixed=True)]
     ]
     spreads = np.array([prior.scale for prior in priors])
     all_fixed = all(prior.fixed for prior in priors)
@@ -55,7 +57,7 @@ def fit_multinomial(
     def objective(theta: Floats) -> float:
         return log_likelihood(theta) - 0.5 * float(precisions(priors, spreads) @ theta**2)
 
-    theta = np.zeros(x.shape[1] * free)
+    theta = np.zeros(width * free)
     converged = False
     for round_ in range(_MOST_ROUNDS):
         shares = softmax(x @ theta.reshape(-1, free) @ contrasts, axis=1)
@@ -63,8 +65,9 @@ def fit_multinomial(
         pull = (x.T @ (observed - shares) @ contrasts.T).ravel() + information @ theta
         if round_ in _CHOOSING_ROUNDS and not all_fixed:
             spreads = choose_spreads(priors, spreads, information, pull)
+        information += np.diag(precisions(priors, spreads))
         try:
-            step = np.linalg.solve(information + np.diag(precisions(priors, spreads)), pull) - theta
+            step = np.linalg.solve(information, pull) - theta
         except np.linalg.LinAlgError:
             raise CannotFit("the columns depend on each other; leave one out") from None
         floor = objective(theta)
@@ -74,7 +77,13 @@ def fit_multinomial(
         converged = bool(np.abs(step).max() < 1e-7)
         if converged:
             break
-    return MultinomialFit(theta.reshape(-1, free) @ contrasts, log_likelihood(theta), converged)
+    covariance = np.linalg.inv(information).reshape(width, free, width, free)
+    return MultinomialFit(
+        theta.reshape(-1, free) @ contrasts,
+        np.einsum("iajb,ak,bk->kij", covariance, contrasts, contrasts),
+        log_likelihood(theta),
+        converged,
+    )
 
 
 def _information(x: Floats, shares: Floats, contrasts: Floats) -> Floats:

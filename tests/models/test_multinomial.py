@@ -24,6 +24,15 @@ def test_it_equals_statsmodels_with_coefficients_that_sum_to_zero():
     np.testing.assert_allclose(ours.shares(x), theirs.predict(x), atol=1e-7)
 
 
+def test_the_covariances_equal_statsmodels():
+    x, types = incidents()
+    theirs = sm.MNLogit(types, x).fit(disp=False).cov_params()
+    # The first type's coefficients are minus a third of the sum of the others' against it.
+    first = np.hstack([np.eye(3), np.eye(3)]) / 3
+    ours = fit_multinomial(x, types, 3).covariances[0]
+    np.testing.assert_allclose(ours, first @ theirs @ first.T, atol=1e-7)
+
+
 def test_a_type_never_seen_keeps_a_small_share():
     x, types = incidents(60)
     fit = fit_multinomial(x, types, 4, [Prior(1, 3.0, fixed=True), Prior(2, 0.3)])

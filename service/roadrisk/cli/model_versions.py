@@ -78,7 +78,7 @@ def compare(
     """Score two models on days that neither was fitted on."""
     from roadrisk.evaluation import comparing
     from roadrisk.evaluation.evaluating import unseen_history
-    from roadrisk.evaluation.tables import side_by_side
+    from roadrisk.evaluation.tables import comparison_table
     from roadrisk.risk.registry import stored_model
 
     with open_site() as site:
@@ -86,8 +86,7 @@ def compare(
         since = max(model.end for model in pair) if start is None else parse_time(start, site.zone)
         until = site.now() if end is None else parse_time(end, site.zone)
         found = comparing.compare(*pair, unseen_history(site, since, until, *pair))
-        skills = {f"model {first}": found.first, f"model {second}": found.second}
-        emit(side_by_side(skills), output, site.zone)
+        emit(comparison_table(found), output, site.zone)
         for sentence in comparing.comparison_sentences(found, first, second):
             say(sentence)
 

@@ -16,7 +16,7 @@ from roadrisk.refit.companions import with_common_types
 from roadrisk.risk.fitted import HORIZONS_MIN, FittedModel
 from roadrisk.risk.history import History
 from roadrisk.risk.inputs import Inputs, scene_inputs
-from roadrisk.risk.outlook import horizon_probabilities, lasting_log_odds
+from roadrisk.risk.outlook import horizon_probabilities, lasting_log_odds, periods_in
 from roadrisk.risk.predicting import Risk, risk_of
 from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats, Ints
@@ -24,6 +24,7 @@ from roadrisk_models.skill import Tally
 
 # Bins are 1 % wide in probability for the whole, and 5 % for each of its many parts.
 _FINE_BINS, _COARSE_BINS = 1800, 360
+_MOST_ROADS, _OTHER_ROADS = 20, "other roads"
 
 
 class Pair(NamedTuple):
@@ -77,6 +78,7 @@ class Scorecard:
         self.by_status, self.by_horizon = parts(), parts()
         # Periods of each day in which any traffic was known, and so alarms were possible.
         self.watched = np.zeros(len(days))
+        self._roads = _main_roads(history)
 
     def score(
         self, model: FittedModel, start: int, end: int, rehearsal: Rehearsal | None = None
@@ -111,9 +113,8 @@ class Scorecard:
         np.add.at(self.watched, self.days.of(outcomes.times), live.any(axis=1))
         for status, part in ((Status.LIVE, live), (Status.FALLBACK, ~live)):
             outcomes.where(part).add_pair(self.by_status[status], probability, baseline)
-        roads = history.site.network().sections["road"].to_numpy()[: history.sections]
-        for road in np.unique(roads).tolist():
-            outcomes.where(roads == road).add_pair(self.by_road[road], probability, baseline)
+        for road in np.unique(self._roads).tolist():
+            outcomes.where(self._roads == road).add_pair(self.by_road[road], probability, baseline)
 
         shares = model.types.shares(inputs)
         for place, name in enumerate(model.types.names):
@@ -122,9 +123,19 @@ class Scorecard:
                 self.by_type[name], probability * shares[..., place], baseline * overall
             )
 
-        waits = history.waits(first, periods, HORIZONS_MIN[-1] * 60 // PERIOD_S)
+        waits = history.waits(first, periods, periods_in(HORIZONS_MIN[-1]))
         for minutes, within in horizon_probabilities(model, inputs).items():
             followed = history.covered(outcomes.times + minutes * 60 - PERIOD_S)
-            plain = expit(lasting_log_odds(model.baseline, inputs, np.zeros(1), minutes))
-            ahead = replace(outcomes, happened=waits < minutes * 60 // PERIOD_S).where(followed)
+            plain = expit(lasting_log_odds(model.baseline, inputs, np.zeros(1), 0, minutes))
+            ahead = replace(outcomes, happened=waits < periods_in(minutes)).where(followed)
             ahead.add_pair(self.by_horizon[f"{minutes} min"], within, plain)
+
+
+def _main_roads(history: History) -> np.ndarray:
+    """Each section's road; the shortest of many roads share one name."""
+    network = history.site.network()
+    roads = network.sections["road"].to_numpy()[: history.sections]
+    names, places = np.unique(roads, return_inverse=True)
+    lengths_km = np.bincount(places, network.length_km[: history.sections])
+    longest = names[np.argsort(-lengths_km, kind="stable")[:_MOST_ROADS]]
+    return np.where(np.isin(roads, longest), roads, _OTHER_ROADS)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
+from roadrisk.evaluation.comparing import Comparison
 from roadrisk.evaluation.results import Band, Compared, Estimate, Evaluation, Skill
 
 # Each measure's heading and format.
@@ -21,14 +22,8 @@ _Row = tuple[str, str, str, Estimate, Estimate | None]
 
 
 def all_figures(found: Evaluation) -> pl.DataFrame:
-    def numbers(estimate: Estimate | None) -> tuple[float | None, ...]:
-        return (estimate.value, estimate.lower, estimate.upper) if estimate else (None,) * 3
-
-    schema = dict.fromkeys(("by", "part", "measure"), pl.String) | dict.fromkeys(
-        _NUMBERS, pl.Float64
-    )
-    rows = [(*row[:3], *numbers(row[3]), *numbers(row[4])) for row in _rows(found)]
-    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col(_NUMBERS).round_sig_figs(5))
+    rows = [(*row[:3], *_numbers(row[3]), *_numbers(row[4])) for row in _rows(found)]
+    return _table(rows, ("by", "part", "measure"), _NUMBERS)
 
 
 def parts_of(found: Evaluation) -> dict[str, list[Compared]]:
@@ -43,6 +38,17 @@ def parts_of(found: Evaluation) -> dict[str, list[Compared]]:
 def side_by_side(skills: Mapping[str, Skill]) -> pl.DataFrame:
     columns = {name: [_text(skill, each) for each in MEASURES] for name, skill in skills.items()}
     return pl.DataFrame({"measure": [heading for heading, _ in MEASURES.values()], **columns})
+
+
+def comparison_table(found: Comparison) -> pl.DataFrame:
+    """Each measure of the two models, with its bounds."""
+    rows = [
+        (each, *_numbers(getattr(found.first, each)), *_numbers(getattr(found.second, each)))
+        for each in MEASURES
+    ]
+    rows.append(("gain_bits", *_numbers(None), *_numbers(found.gain_bits)))
+    numbers = [model + end for model in ("first", "second") for end in ("", "_lower", "_upper")]
+    return _table(rows, ["measure"], numbers)
 
 
 def parts_table(heading: str, parts: Sequence[Compared]) -> pl.DataFrame:
@@ -106,6 +112,15 @@ def alarm_sentences(found: Evaluation) -> list[str]:
         f"{load.caught.text('.0%')} of incidents; place and time alone, over as much of the time, "
         f"catch {load.baseline_caught.text('.0%')}."
     ]
+
+
+def _numbers(estimate: Estimate | None) -> tuple[float | None, ...]:
+    return (estimate.value, estimate.lower, estimate.upper) if estimate else (None,) * 3
+
+
+def _table(rows: Sequence[object], words: Sequence[str], numbers: Sequence[str]) -> pl.DataFrame:
+    schema = dict.fromkeys(words, pl.String) | dict.fromkeys(numbers, pl.Float64)
+    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col(numbers).round_sig_figs(5))
 
 
 def _text(skill: Skill, measure: str) -> str:

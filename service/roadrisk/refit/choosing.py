@@ -1,6 +1,7 @@
 """Fit a variables file to a network: add its roadway columns, and refuse what makes no sense."""
 
 import difflib
+import math
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from roadrisk.risk.recipe import Form, Recipe, Shape, Variables
 from roadrisk.risk.vocabulary import Meaning, on_offer
 
 CYCLE_HOURS = {"hour": 24.0, "hour_of_week": 168.0}
-_MOST_CLASSES = 200
+_MOST_CLASSES, _MOST_CROSSED = 200, 4
 # Beyond this, a column of the sections file holds names rather than kinds of road.
 _MOST_ROADWAY_CLASSES = 30
 _V = TypeVar("_V", bound=Variables)
@@ -41,19 +42,12 @@ def recipe_for(recipe: Recipe, network: Network) -> tuple[Recipe, list[Note]]:
                 raise BadInput(f"In the variables file, {table}.variables.{name} {fault}.")
         return given.model_copy(update={"roadway": False, "variables": shapes})
 
-    pairs = tuple(p for p in recipe.logistic.interactions if all(name in offered for name in p))
-    for pair in pairs:
-        if (
-            pair[0] == pair[1]
-            or np.prod([len(offered[n].classes or "1") for n in pair]) > _MOST_CLASSES
-        ):
-            raise BadInput(
-                f"In the variables file, the interaction {list(pair)} must be of two variables "
-                f"with at most {_MOST_CLASSES} combinations of classes."
-            )
+    crossed = tuple(each for each in recipe.logistic.interactions if offered.keys() >= set(each))
     logistic = spelt_out("logistic", recipe.logistic, lines)
+    for names in crossed:
+        _check_interaction(names, logistic.variables, offered)
     return Recipe(
-        logistic=logistic.model_copy(update={"interactions": pairs}),
+        logistic=logistic.model_copy(update={"interactions": crossed}),
         multiproportional=spelt_out("multiproportional", recipe.multiproportional, classes),
     ), notes
 
@@ -68,6 +62,20 @@ def _thirds(network: Network, name: str) -> tuple[float, ...]:
     cells = network.roadway.get(name) or network.roadway[name.removeprefix("roadway_")]
     values = np.unique([cell for cell in cells if cell is not None] or [0.0]).astype(float)
     return tuple(np.unique(np.quantile(values, [1 / 3, 2 / 3], method="higher")).tolist())
+
+
+def _check_interaction(
+    names: tuple[str, ...], shapes: Mapping[str, Shape], offered: Mapping[str, Meaning]
+) -> None:
+    def classes(name: str) -> int:
+        shape = shapes.get(name)
+        return len(shape) + 1 if isinstance(shape, tuple) else len(offered[name].classes or ()) or 1
+
+    where = f"In the variables file, the interaction {list(names)}"
+    if not 2 <= len(set(names)) == len(names) <= _MOST_CROSSED:
+        raise BadInput(f"{where} must be of 2 to {_MOST_CROSSED} different variables.")
+    if math.prod(map(classes, names)) > _MOST_CLASSES:
+        raise BadInput(f"{where} has over {_MOST_CLASSES} combinations of classes.")
 
 
 def _misfit(table: str, name: str, shape: Shape, meaning: Meaning) -> str | None:

@@ -1,6 +1,7 @@
 """Fit what goes with the logistic predictors: proportions, types, horizons and usual risk."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -21,7 +22,7 @@ from roadrisk.risk.fitted import (
 )
 from roadrisk.risk.history import UNTYPED, History
 from roadrisk.risk.inputs import scene_inputs
-from roadrisk.risk.outlook import lasting_log_odds
+from roadrisk.risk.outlook import lasting_log_odds, periods_in
 from roadrisk.risk.recipe import Shape
 from roadrisk.risk.terms import Predictor, design
 from roadrisk.times import DAY_S, HOUR_S, PERIOD_S
@@ -98,26 +99,27 @@ def fit_types(planner: Planner, incidents: pl.DataFrame, variables: Collection[s
         incidents=tuple(np.bincount(types).tolist()),
         terms=tuple(terms),
         coefficients=fit.coefficients,
+        covariances=fit.covariances,
     )
 
 
 def fit_horizons(sample: Sample, predictors: Predictors) -> tuple[Horizon, ...]:
-    """Calibrate each longer horizon on its own outcome: an incident within that many minutes."""
+    """Calibrate the minutes that each horizon adds, on the periods with no incident until then."""
     baseline = predictors.place_and_time or predictors.fallback
 
     def corrections(predictor: Predictor | None, rows: Bools) -> list[Correction]:
         if predictor is None or not rows.any():
             return [Correction() for _ in HORIZONS_MIN[1:]]
-        inputs = sample.inputs.rows(np.flatnonzero(rows))
+        inputs, waits = sample.inputs.rows(np.flatnonzero(rows)), sample.waits[rows]
         excess = predictor.log_odds(inputs) - baseline.log_odds(inputs)
         found = []
-        for minutes in HORIZONS_MIN[1:]:
+        for from_min, to_min in pairwise(HORIZONS_MIN):
             shift, fading = fit_glm(
                 np.column_stack([np.ones(len(excess)), excess]),
-                (sample.waits[rows] < minutes * 60 // PERIOD_S).astype(float),
+                (waits < periods_in(to_min)).astype(float),
                 LOGISTIC,
-                offset=lasting_log_odds(baseline, inputs, excess, minutes),
-                weights=sample.weights[rows],
+                offset=lasting_log_odds(baseline, inputs, excess, from_min, to_min),
+                weights=sample.weights[rows] * (waits >= periods_in(from_min)),
                 penalty=_HORIZON_PENALTY,
                 start=np.zeros(2),
                 tolerance=1e-4,

@@ -8,7 +8,8 @@ import numpy as np
 from roadrisk.conditions.variables import Source
 from roadrisk.refit.planning import Planned, Planner
 from roadrisk.refit.sampling import Sample
-from roadrisk.risk.terms import Predictor, design, spans
+from roadrisk.refit.steps import with_steps
+from roadrisk.risk.terms import Predictor, design, spans, width
 from roadrisk_models.arrays import Bools, Floats
 from roadrisk_models.families import LOGISTIC
 from roadrisk_models.multiproportional import fit_multiproportional
@@ -48,10 +49,12 @@ def _fit_with_traffic(planner: Planner, plan: Sequence[Planned], rows: Bools) ->
     if with_traffic < planner.settings.min_incidents:
         return None
     first = fit_predictor(sample, seen, plan, section_plan)
-    if 1 - with_traffic / incidents < _WORTH_BORROWING:
-        return first
-    # Incidents without readings, such as those of an older log, still tell of places and hours.
-    return fit_predictor(sample, rows, plan, section_plan, _usual_traffic_effect(planner, first))
+    stepped = with_steps(sample, seen, plan, first)
+    if 1 - with_traffic / incidents >= _WORTH_BORROWING:
+        # Incidents without readings, such as those of an older log, still tell of places and hours.
+        usual = _usual_traffic_effect(planner, first)
+        return fit_predictor(sample, rows, stepped, section_plan, usual)
+    return fit_predictor(sample, seen, stepped, section_plan) if len(stepped) > len(plan) else first
 
 
 def _usual_traffic_effect(planner: Planner, predictor: Predictor) -> Floats:
@@ -113,11 +116,13 @@ def fit_predictor(
         x, happened, LOGISTIC, priors, sections if section_plan else None, offset=offset
     )
 
-    own = slice(sum(term.size for term in terms))
+    own = slice(width(terms))
     size = sections.z.shape[1]
     effects, covariances = np.zeros((len(place) + 1, size)), np.zeros((len(place) + 1, size, size))
     if section_plan:
         effects[:-1], covariances[:-1] = fit.effects[place], fit.effect_covariances[place]
+        # A section added later is an average one, whose rate lies above that of the median.
+        effects[-1, 0] = np.log(np.exp(fit.effects[:, 0]).mean())
         covariances[-1] = np.diag(np.repeat(fit.effect_spreads**2, [t.size for t in section_terms]))
     return Predictor(
         terms=terms,

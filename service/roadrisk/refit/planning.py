@@ -1,6 +1,6 @@
 """From the variables file to terms: each variable's coding, and the size of effect to expect."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,9 +50,9 @@ class Planner:
         """The level first, and terms with traffic last."""
         shapes = {name: s for name, s in wanted.variables.items() if name not in left_out}
         plan = [each for name, shape in shapes.items() for each in self.main_terms(name, shape)]
-        for pair in wanted.interactions:
-            if all(self._is_sampled(name) and name not in left_out for name in pair):
-                plan.append(self._interaction(pair, shapes))
+        for names in wanted.interactions:
+            if all(self._is_sampled(name) and name not in left_out for name in names):
+                plan.append(self.interaction(names, shapes))
         if not self.settings.shrink:
             plan = [Planned(term, Prior(term.size, _FLAT, fixed=True)) for term, _ in plan]
         plan.sort(key=lambda each: Source.TRAFFIC in self.sources(each.term))
@@ -112,9 +112,9 @@ class Planner:
         bounds = shape if isinstance(shape, tuple) else tuple(np.arange(len(labels) - 1) + 0.5)
         return Classes.of(self._values(name), tuple(map(float, bounds)))
 
-    def _interaction(self, pair: tuple[str, str], shapes: dict[str, Shape]) -> Planned:
+    def interaction(self, names: Sequence[str], shapes: Mapping[str, Shape]) -> Planned:
         meanings = self.sample.vocabulary.variables
-        harmonics = 6 if max(len(meanings[name].classes or ()) for name in pair) <= 2 else 3
+        harmonics = 6 if max(len(meanings[name].classes or ()) for name in names) <= 2 else 3
 
         def coding(name: str) -> Coding:
             shape = shapes.get(name)
@@ -122,7 +122,7 @@ class Planner:
                 return self.classes(name, shape)
             return self._plain(name, harmonics)
 
-        parts = [(name, coding(name)) for name in pair]
+        parts = [(name, coding(name)) for name in names]
         lines = sum(isinstance(each, Line) for _, each in parts)
         return _planned(_INTERACTION / 2**lines, *parts)
 

@@ -14,11 +14,12 @@ from roadrisk.refit.census import Census
 from roadrisk.risk.fitted import HORIZONS_MIN
 from roadrisk.risk.history import History
 from roadrisk.risk.inputs import Inputs, scene_inputs
+from roadrisk.risk.outlook import periods_in
 from roadrisk.risk.vocabulary import AGAINST_USUAL, DERIVED, Vocabulary, on_offer
 from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats, Ints
 
-LONGEST_WAIT = HORIZONS_MIN[-1] * 60 // PERIOD_S
+LONGEST_WAIT = periods_in(HORIZONS_MIN[-1])
 _ALWAYS = ("hour", "rest_day", "holiday", "length_km", "log_length")
 # Thirty quiet periods to an incident keep about 97 % of the information in all of them.
 _QUIET_PER_INCIDENT = 30

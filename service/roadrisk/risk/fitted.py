@@ -12,7 +12,7 @@ from roadrisk.errors import Conflict
 from roadrisk.risk.capacity import Blockage
 from roadrisk.risk.inputs import Inputs
 from roadrisk.risk.recipe import Recipe
-from roadrisk.risk.stored import Array, Stored
+from roadrisk.risk.stored import Array, Stored, Symmetric
 from roadrisk.risk.terms import Predictor, Term, spans, width
 from roadrisk.risk.vocabulary import Vocabulary
 from roadrisk.settings.models import Pooling
@@ -78,6 +78,7 @@ class TypeModel(Stored):
     incidents: tuple[int, ...]
     terms: tuple[Term, ...]
     coefficients: Array  # [p, types]
+    covariances: Symmetric  # [types, p, p]
 
     def shares(self, inputs: Inputs) -> Floats:
         """[..., types], adding up to 1."""
@@ -95,6 +96,8 @@ class Correction(Stored):
 
 
 class Horizon(Stored):
+    """Of a first incident after the horizon before this one, and within `minutes`."""
+
     minutes: int
     live: Correction
     fallback: Correction
@@ -143,7 +146,7 @@ class FittedModel(Stored):
     def from_document(cls, document: str, version: int) -> "FittedModel":
         try:
             return cls.model_validate(orjson.loads(document) | {"version": version})._checked()
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, IndexError):
             raise DamagedModel(
                 f"Model {version} is damaged, or from a later release of roadrisk. "
                 "Upgrade, activate another model, or run `roadrisk fit`."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -75,7 +76,10 @@ def kept_predictions(site: Site, start: int | None, end: int | None) -> Iterator
 
 def frames(site: Site, start: int | None, end: int | None) -> Iterator[pl.DataFrame]:
     """`export predictions`."""
-    for kept in kept_predictions(site, start, end):
+    # An empty piece first gives a table of no rows its columns.
+    numbers, codes = np.zeros((0, 0), np.float32), np.zeros((0, 0), np.int8)
+    empty = Kept(np.zeros(0, int), [], numbers, numbers, codes, codes)
+    for kept in chain([empty], kept_predictions(site, start, end)):
         sections = kept.status.shape[1]
         versions = pl.Series(kept.model_versions, dtype=pl.Int64)
         yield section_periods(site.network().section_ids[:sections], kept.times).with_columns(

@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.special import gammaincinv
 
 from roadrisk.risk.fitted import FittedModel, Proportions
 from roadrisk.risk.outlook import DEVIATIONS, INTERVAL_LEVEL
-from roadrisk.risk.terms import Predictor, Term, spans
+from roadrisk.risk.terms import Term, spans
 from roadrisk.risk.vocabulary import Meaning, Vocabulary
 from roadrisk.risk.wording import class_range
 from roadrisk.times import DAY_S
@@ -29,7 +30,7 @@ _LARGEST_LOG = 50.0
 class RateRatio(BaseModel):
     """Against the variable's average; for a factor in the logistic model, its commonest class."""
 
-    model: str = Field(description="live, fallback, or either as multiproportional")
+    model: str = Field(description="live, fallback, either as multiproportional, or type NAME")
     variable: str
     at: str
     coefficient: float | None = Field(description="The ratio's natural logarithm")
@@ -42,7 +43,8 @@ def rate_ratios(model: FittedModel, *, sections: bool) -> Iterator[RateRatio]:
     """With `sections`, also each section's own level."""
     for name, predictor in (("live", model.live), ("fallback", model.fallback)):
         if predictor:
-            yield from _logistic(name, predictor, model.vocabulary)
+            fit = predictor.terms, predictor.coefficients, predictor.covariance
+            yield from _log_linear(name, "odds for each km and period", *fit, model.vocabulary)
         if predictor and sections and predictor.section_terms:
             for place, section_id in enumerate(model.vocabulary.section_ids):
                 level, variance = (
@@ -57,15 +59,25 @@ def rate_ratios(model: FittedModel, *, sections: bool) -> Iterator[RateRatio]:
         if proportions:
             ratios = _classed(f"multiproportional {name}", proportions, model.vocabulary)
             yield from (each for each in ratios if sections or each.variable != "section")
+    types = model.types
+    for place, name in enumerate(types.names if len(types.names) > 1 else ()):
+        fit = types.terms, types.coefficients[:, place], types.covariances[place]
+        yield from _log_linear(f"type {name}", "against the mean type", *fit, model.vocabulary)
 
 
-def _logistic(model: str, predictor: Predictor, vocabulary: Vocabulary) -> Iterator[RateRatio]:
-    # A curve and the line beneath it are one effect.
+def _log_linear(
+    model: str,
+    level_words: str,
+    all_terms: Sequence[Term],
+    coefficients: Floats,
+    covariance: Floats,
+    vocabulary: Vocabulary,
+) -> Iterator[RateRatio]:
+    # A curve, the line beneath it and any step in it are one effect.
     effects: dict[tuple[str, ...], list[tuple[Term, slice]]] = defaultdict(list)
-    for term, span in spans(predictor.terms):
+    for term, span in spans(all_terms):
         effects[term.variables].append((term, span))
-    level, variance = predictor.coefficients[0], predictor.covariance[0, 0]
-    yield _normal(model, "level", "odds for each km and period", level, variance)
+    yield _normal(model, "level", level_words, coefficients[0], covariance[0, 0])
     del effects[()]
 
     for names, terms in effects.items():
@@ -74,19 +86,17 @@ def _logistic(model: str, predictor: Predictor, vocabulary: Vocabulary) -> Itera
             product(*(_points(*each) for each in zip(names, meanings, codings, strict=True)))
         )
         values = np.array([[value for _, value in point] for point in grid]).T
-        contrasts = np.zeros((len(grid), len(predictor.coefficients)))
+        contrasts = np.zeros((len(grid), len(coefficients)))
         for term, span in terms:
             columns = [coding.columns(v) for coding, v in zip(term.codings, values, strict=True)]
-            contrasts[:, span] = columns[0] if len(columns) == 1 else cross(*columns)
+            contrasts[:, span] = reduce(cross, columns)
         if len(names) == 1 and meanings[0].classes:
             periods = [count for count in meanings[0].class_periods if count]
             contrasts -= contrasts[np.argmax(periods)]
         for point, contrast in zip(grid, contrasts, strict=True):
             at = ", ".join(label for label, _ in point)
-            variance = float(contrast @ predictor.covariance @ contrast)
-            yield _normal(
-                model, ":".join(names), at, float(contrast @ predictor.coefficients), variance
-            )
+            log, variance = contrast @ coefficients, contrast @ covariance @ contrast
+            yield _normal(model, ":".join(names), at, float(log), float(variance))
 
 
 def _points(name: str, meaning: Meaning, coding: Coding) -> list[tuple[str, float]]:

@@ -51,7 +51,7 @@ class Variables(Stored):
 
 
 class LogisticVariables(Variables):
-    interactions: tuple[tuple[str, str], ...] = ()
+    interactions: tuple[tuple[str, ...], ...] = ()
 
 
 class Recipe(Stored):
@@ -60,8 +60,8 @@ class Recipe(Stored):
     multiproportional: Variables
 
     def names(self) -> list[str]:
-        paired = (name for pair in self.logistic.interactions for name in pair)
-        named = [*self.logistic.variables, *paired, *self.multiproportional.variables]
+        crossed = (name for names in self.logistic.interactions for name in names)
+        named = [*self.logistic.variables, *crossed, *self.multiproportional.variables]
         return list(dict.fromkeys(named))
 
     def toml(self) -> str:

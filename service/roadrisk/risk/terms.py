@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from roadrisk.risk.inputs import Inputs
-from roadrisk.risk.stored import Array, Stored
+from roadrisk.risk.stored import Array, Stored, Symmetric
 from roadrisk_models.arrays import Floats
 from roadrisk_models.codings import Coding, cross
 
@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 16_384
 
 
 class Term(Stored):
-    """A constant (no variables), one variable's effect, or an interaction of two."""
+    """A constant (no variables), one variable's effect, or an interaction of several."""
 
     variables: tuple[str, ...] = ()
     codings: tuple[Annotated[Coding, Field(discriminator="kind")], ...] = ()
@@ -75,11 +75,11 @@ class Predictor(Stored):
 
     terms: tuple[Term, ...]
     coefficients: Array  # [p]
-    covariance: Array  # [p, p]
+    covariance: Symmetric  # [p, p]
     spreads: Array  # [terms]: the shrinkage chosen, as the prior's standard deviation
     section_terms: tuple[Term, ...]
     effects: Array  # [sections + 1, q]
-    effect_covariances: Array  # [sections + 1, q, q]
+    effect_covariances: Symmetric  # [sections + 1, q, q]
     effect_overlap: Array  # [q, p]
     effect_spreads: Array  # [section terms]
     effect_correlations: Array  # [section terms]: between neighbours

@@ -58,7 +58,8 @@ def test_a_second_fit_is_listed_compared_and_rolled_back(run):
     assert "rain" in table(run("models", "show"))["at"]
     assert json.loads(run("models", "document", 1).out)["format"] == 1
     compared = run("models", "compare", 1, 2)
-    assert table(compared).columns == ["measure", "model 1", "model 2"]
+    bits, gain = (table(compared).row(at, named=True) for at in (0, -1))
+    assert gain["second"] == pytest.approx(bits["second"] - bits["first"], abs=1e-4)
     assert "It drops weekday" in compared.err
     assert "Model 1 is active again" in run("models", "rollback").err
     assert run("models", "activate", 9).code == 1

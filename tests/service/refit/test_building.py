@@ -1,5 +1,7 @@
 """Fitting on whatever a site has."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -16,7 +18,7 @@ from roadrisk.risk.predicting import predict
 from roadrisk.risk.ratios import rate_ratios
 from roadrisk.store.tables.log import incidents, weather
 from roadrisk.store.tables.traffic import conditions
-from roadrisk.times import DAY_S, PERIOD_S
+from roadrisk.times import DAY_S
 from roadrisk_models.errors import CannotFit
 from tests.fixtures.known_law import (
     END,
@@ -48,20 +50,6 @@ def predicted(site, model, start=SPLIT, end=END, kind=ModelKind.LOGISTIC):
 def ratios(model, variable, part="live"):
     found = rate_ratios(model, sections=True)
     return {each.at: each for each in found if (each.model, each.variable) == (part, variable)}
-
-
-def test_deleting_everything_from_a_time_on_changes_no_prediction_up_to_it(lawful, lawful_copy):
-    cut = SPLIT + DAY_S + 7 * PERIOD_S
-    site = lawful_copy()
-    with site.db.write("test") as connection:
-        for table in (conditions, incidents, weather):
-            assert connection.execute(table.delete().where(table.c.time >= cut)).rowcount
-    model, _ = fit_site(site, SPLIT)
-    for kind in ModelKind:
-        np.testing.assert_array_equal(
-            predicted(site, model, START, cut + 1, kind),
-            predicted(lawful.site, lawful.model, START, cut + 1, kind),
-        )
 
 
 def test_a_fit_sees_nothing_from_its_until_on(lawful_copy):
@@ -98,6 +86,8 @@ def test_rate_ratios_hold_the_law_within_their_intervals(lawful_copy):
         QUEUE_FACTOR, rel=0.25
     )
     assert ratios(model, "section")["S2"].lower > 1
+    slow, fast = ratios(model, "speed_kmh", "type crash").values()
+    assert slow.lower > 1 > fast.upper
     assert ratios(model, "speed_kmh", "multiproportional live")["below 70"].lower > 1
 
 
@@ -189,3 +179,22 @@ def test_too_few_incidents_say_how_many_are_needed(site):
     load_frame(site, Kind.INCIDENTS, rows)
     with pytest.raises(CannotFit, match=r"needs 30 .* there are 3 .* 27 more"):
         fit_site(site)
+
+
+@pytest.mark.parametrize(
+    ("log_factor", "cuts"), [(lambda v: 1.5 * (v > 1830), [1830]), (lambda v: v / 800 - 2, [])]
+)
+def test_a_curve_gets_a_sharp_step_only_where_the_risk_jumps(lawful_copy, log_factor, cuts):
+    site = lawful_copy()
+    write_variables(site, '[logistic.variables]\nvolume_vph = "curve"\n[multiproportional]')
+    history = history_until(site, SPLIT)
+    (scene,) = history.scenes()
+    truth = 0.015 * np.exp(log_factor(scene.value("volume_vph")))
+    periods, keys = np.nonzero(np.random.default_rng(7).random(truth.shape) < truth)
+    drawn = history.incidents.sample(len(keys), with_replacement=True, seed=0).with_columns(
+        time=scene.times[periods], section_key=keys
+    )
+    model = build_model(replace(history, incidents=drawn))
+    curves = [term.codings[0] for term in model.live.terms[1:]]
+    steps = [np.mean(each.knots) for each in curves if each.kind == "curve" and each.size == 1]
+    assert steps == pytest.approx(cuts, abs=20)

@@ -30,6 +30,7 @@ def test_a_rare_class_with_no_incident_gets_a_finite_coefficient_and_a_warning(l
         in notes_of(lawful.model)["weather", Fault.SEPARATED].text
     )
     fog = [each for each in rate_ratios(lawful.model, sections=False) if each.at == "fog"]
+    fog = [each for each in fog if not each.model.startswith("type")]
     assert len(fog) == 4
     assert all(0.2 < each.ratio < 2 and each.upper > 1 for each in fog)
 
@@ -76,7 +77,7 @@ def test_roadway_columns_and_interactions_need_no_code(lawful_copy):
         load_frame(site, Kind.SECTIONS, rows)
 
     lay(["smooth", "smooth", "worn", "smooth", "smooth", "smooth"])
-    pairs = '[["weather", "paving"], ["weather", "volume_vph"], ["speed_kmh", "hour"]]'
+    pairs = '[["weather", "paving"], ["weather", "volume_vph"], ["speed_kmh", "paving", "hour"]]'
     model = built(site, f"[logistic]\nroadway = true\ninteractions = {pairs}\n{FEW_VARIABLES}")
     names = {term.name for term in model.live.terms}
     assert {
@@ -84,8 +85,9 @@ def test_roadway_columns_and_interactions_need_no_code(lawful_copy):
         "grade_pct",
         "weather:paving",
         "weather:volume_vph",
-        "speed_kmh:hour",
+        "speed_kmh:paving:hour",
     } <= names
+    assert "below 70, worn, 6 h" in [each.at for each in rate_ratios(model, sections=False)]
 
     # A new class sorts first and shifts the site's codes, but not the model's.
     before = predict(model, scene_at(site, SPLIT)).probability
@@ -104,7 +106,8 @@ def test_roadway_columns_and_interactions_need_no_code(lawful_copy):
         ('[logistic.variables]\nweather = "line"', "weather is a factor"),
         ('[logistic.variables]\nspeed_kmh = "cycle"', "speed_kmh is no cycle"),
         ('[multiproportional.variables]\nspeed_kmh = "curve"', "its classes need bounds"),
-        ('[logistic]\ninteractions = [["hour", "hour"]]', "must be of two variables"),
+        ('[logistic]\ninteractions = [["hour", "hour"]]', "2 to 4 different variables"),
+        ('[logistic]\ninteractions = [["section", "weekday", "weather"]]', "over 200 combinations"),
         ("[logistic]\ninteraction = []", "Did you mean 'interactions'"),
         ("[logistic", "not valid TOML"),
     ],

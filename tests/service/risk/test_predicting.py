@@ -70,12 +70,12 @@ def test_intervals_hold_the_true_probability_and_are_not_idly_wide(lawful, later
     assert np.median(upper / lower) < 4
 
 
-def test_each_horizon_is_calibrated_and_a_longer_one_is_never_safer(lawful, later):
+def test_each_horizon_is_calibrated_and_a_longer_one_is_riskier(lawful, later):
     scene, _ = later
     within = horizon_probabilities(lawful.model, scene_inputs(lawful.model.vocabulary, scene))
     waits = History.of(lawful.site, SPLIT, END).waits(SPLIT, len(scene.times), 12)
     assert list(within) == [5, 15, 30, 60]
-    assert (np.diff(list(within.values()), axis=0) >= 0).all()
+    assert (np.diff(list(within.values()), axis=0) > 0).all()
     for minutes, probability in within.items():
         for part in (probability > np.median(probability), probability > 0):
             observed = (waits < minutes // 5)[part].sum()

@@ -19,6 +19,7 @@ from roadrisk.risk.registry import (
     serving_model,
     store_model,
 )
+from roadrisk.risk.stored import Stored, Symmetric
 from roadrisk.store.notices import Cause, open_notices
 from roadrisk.store.tables.models import models
 from tests.fixtures.known_law import SPLIT
@@ -40,6 +41,18 @@ def test_models_are_numbered_activated_and_rolled_back_in_turn(any_site, lawful)
     for missing in (4, 10**30):
         with pytest.raises(NotFound, match=f"no model {missing}"):
             activate(any_site, missing, "ann")
+
+
+@pytest.mark.parametrize("size", [0, 1, 4])
+def test_symmetric_matrices_are_stored_by_half_and_come_back_whole(size):
+    class Holder(Stored):
+        matrices: Symmetric
+
+    numbers = np.arange(2.0 * size * size).reshape(2, size, size)
+    matrices = numbers + numbers.swapaxes(1, 2)
+    stored = Holder(matrices=matrices).model_dump()["matrices"]
+    assert stored.shape == (2, size * (size + 1) // 2)
+    np.testing.assert_array_equal(Holder(matrices=stored.tolist()).matrices, matrices, strict=True)
 
 
 def test_a_model_is_plain_json_that_reads_back_unchanged(lawful):
