@@ -31,7 +31,7 @@ def test_a_port_in_use_is_one_plain_message(run):
     assert "Choose another with --port" in ran.err
 
 
-@pytest.mark.parametrize("kind", ["conditions", "readings"])
+@pytest.mark.parametrize("kind", ["conditions", "readings", "predictions"])
 def test_an_export_from_a_new_site_has_its_columns(run, kind):
     run("init", "--timezone", "UTC")
     (header,) = run("export", kind).out.splitlines()
