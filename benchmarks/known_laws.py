@@ -149,7 +149,7 @@ def boosted(road: Road, happened: Bools) -> Floats:
     x = np.stack([road[name] for name in TREE_INPUTS], axis=-1).astype(np.float32)
     # The same thinning of quiet periods as our own fit has.
     share = 0.1
-    kept = happened | (np.random.default_rng(0).random(happened.shape) < share)
+    kept = happened | (np.random.default_rng(1000).random(happened.shape) < share)
     offset = np.log(road["length_km"] * happened.mean() / road["length_km"].mean())
 
     def part(start: int, end: int) -> lightgbm.Dataset:
