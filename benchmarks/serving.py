@@ -1,7 +1,9 @@
 """Polling and streaming from a real `roadrisk serve` of a simulated network, while it takes
 readings, runs its cycles and refits without pause.
 
-python -m benchmarks.serving [polling] [stream] [--database D] [--sections N]
+    python -m benchmarks.serving [polling] [explained] [stream] [--database D] [--sections N]
+
+Each part takes about a minute on each database.
 """
 
 import argparse
@@ -38,8 +40,8 @@ from tests.fixtures.servers import free_port, wait_until
 CONNECTIONS = 32
 STREAM_CLIENTS = 200
 PACE_PER_S = 500
-DETAILED_SECTIONS = 50
-ROUNDS = 15
+EXPLAINED_SECTIONS = 50
+ROUNDS = 8
 MEASURED_S = CYCLE_S
 
 bare = FastAPI()
@@ -93,36 +95,40 @@ def kept_busy(site: Site, client: httpx.Client) -> Iterator[None]:
 
 def polling(site: Site, port: int, pid: int, keys: list[str]) -> None:
     sections = len(site.network())
-    detailed = random.Random(0).sample(range(sections), DETAILED_SECTIONS)
-    paths: dict[str, Callable[[], str]] = {
-        "any section, from /predictions": lambda: (
-            f"/api/v1/predictions?section=S{random.randrange(sections)}"
-        ),
-        f"one of {DETAILED_SECTIONS} sections, with reasons and measures": lambda: (
-            f"/api/v1/sections/S{random.choice(detailed)}/prediction"
-        ),
-    }
+    print("  /predictions?section=, for any section:")
+    poll(port, pid, keys, lambda: f"/api/v1/predictions?section=S{random.randrange(sections)}")
+
+
+def explained(site: Site, port: int, pid: int, keys: list[str]) -> None:
+    chosen = random.Random(0).sample(range(len(site.network())), EXPLAINED_SECTIONS)
+    print(f"  /sections/{{id}}/prediction, for one of {EXPLAINED_SECTIONS} sections:")
+    poll(port, pid, keys, lambda: f"/api/v1/sections/S{random.choice(chosen)}/prediction")
+
+
+def poll(port: int, pid: int, keys: list[str], path: Callable[[], str]) -> None:
     with bare_server() as (bare_port, bare_pid):
-        for name, path in paths.items():
-            floor, ours = Load(bare_port, keys, lambda: "/sections/S1"), Load(port, keys, path)
-            cpu_s = np.zeros(2)
-            # By turns, so that both meet the same cycles and refits.
-            for _ in range(ROUNDS):
-                for side, (load, server) in enumerate(((floor, bare_pid), (ours, pid))):
-                    before_s = sum(psutil.Process(server).cpu_times()[:2])
-                    uvloop.run(load.run(1))
-                    cpu_s[side] += sum(psutil.Process(server).cpu_times()[:2]) - before_s
-            counts = np.array([len(floor.waits_s), len(ours.waits_s)])
-            floor_us, ours_us = 1e6 * cpu_s / counts
-            paced = Load(port, keys, path)
-            uvloop.run(paced.run(MEASURED_S, PACE_PER_S))
-            median, p99, worst = 1000 * np.quantile(paced.waits_s, [0.5, 0.99, 1])
-            print(
-                f"  polling {name}: {counts[1] / ROUNDS:,.0f} a second = {counts[1] / counts[0]:.2f} × "
-                f"the bare route's {counts[0] / ROUNDS:,.0f} (CPU {ours_us:.0f} and {floor_us:.0f} µs "
-                f"each); at {PACE_PER_S} a second, median {median:.1f} ms, 99 % within "
-                f"{p99:.0f} ms, worst {worst:.0f} ms"
-            )
+        loads = Load(bare_port, keys, lambda: "/sections/S1"), Load(port, keys, path)
+        cpu_s = np.zeros(2)
+        # By turns, so that both meet the same cycles and refits.
+        for _ in range(ROUNDS):
+            for side, server in enumerate(map(psutil.Process, (bare_pid, pid))):
+                before_s = sum(server.cpu_times()[:2])
+                uvloop.run(loads[side].run(1))
+                cpu_s[side] += sum(server.cpu_times()[:2]) - before_s
+    counts = np.array([len(load.waits_s) for load in loads])
+    (bare_per_s, per_s), (bare_us, us) = counts / ROUNDS, 1e6 * cpu_s / counts
+    print(
+        f"    {per_s:,.0f} a second = {per_s / bare_per_s:.2f} × the bare route's "
+        f"{bare_per_s:,.0f}; CPU {us:.0f} and {bare_us:.0f} µs each"
+    )
+    paced = Load(port, keys, path)
+    uvloop.run(paced.run(MEASURED_S, PACE_PER_S))
+    median, p99, worst = 1000 * np.quantile(paced.waits_s, [0.5, 0.99, 1])
+    print(
+        f"    at {PACE_PER_S} a second: median {median:.1f} ms, 99 % within {p99:.0f} ms, "
+        f"worst {worst:.0f} ms",
+        flush=True,
+    )
 
 
 async def stream_delays_s(site: Site, url: str, key: str) -> list[float]:
@@ -149,14 +155,15 @@ async def stream_delays_s(site: Site, url: str, key: str) -> list[float]:
             await client.recv(decode=False)
             stack.callback(asyncio.create_task(listen(client)).cancel)
         delays_s = []
-        for _ in range(MEASURED_S * 2):
+        stop = time.perf_counter() + MEASURED_S
+        while time.perf_counter() < stop:
             subject = f"benchmark {random.random()}"
             began = await asyncio.to_thread(raise_alarm, subject)
             async with asyncio.timeout(30):
                 while len(heard.get(subject, [])) < STREAM_CLIENTS:
                     await asyncio.sleep(0.01)
             delays_s.append(max(heard[subject]) - began)
-            await asyncio.sleep(began + random.uniform(0.5, 0.7) - time.perf_counter())
+            await asyncio.sleep(began + random.uniform(0.3, 0.5) - time.perf_counter())
     return delays_s
 
 
@@ -171,7 +178,7 @@ def stream(site: Site, port: int, _pid: int, keys: list[str]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (polling, stream)}
+    parts = {part.__name__: part for part in (polling, explained, stream)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--database", choices=DATABASES)

@@ -66,7 +66,9 @@ def served(serve):
 
 
 def take(client, kind):
-    while (message := json.loads(client.recv(timeout=30)))["type"] != kind:
+    # One deadline for all, since heartbeats would keep a wait for each message going for ever.
+    deadline = time.monotonic() + 30
+    while (message := json.loads(client.recv(deadline - time.monotonic())))["type"] != kind:
         pass
     return message
 

@@ -104,6 +104,9 @@ class Stream:
             if self._interest.takes(event.alarm):
                 await self._send(event.text)
             self._number = event.number
+        if events:
+            # Every other client gets the alarm before this one gets its far larger predictions.
+            await asyncio.sleep(0)
         if predictions := self._new_predictions():
             await self._send('{"type":"predictions",' + predictions[1:].decode())
         if time.monotonic() - self._beat_s >= HEARTBEAT_S:
