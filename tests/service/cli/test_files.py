@@ -97,3 +97,23 @@ def test_orange_countys_log_merges_into_its_269_events(run, shared):
     with open_site() as site:
         events = read_events(site)
     assert (events.height, events["section_key"].count()) == (269, 251)
+
+
+def test_a_centre_goes_from_its_iris_files_to_conditions_and_incidents(run, shared):
+    folder = shared("feeds/iris")
+    run("init", "--timezone", "America/Chicago")
+    for kind, pattern, outcome in (
+        ("sections", "metro_config*", "Detectors: 455 added"),
+        ("readings", "det_sample*", "403 added"),
+        ("incidents", "incident*", "9 added"),
+    ):
+        assert outcome in run("import", kind, *folder.glob(pattern), "--format", "iris").err
+    assert "2018-10-07T21:20:00-05:00,S777," in run("export", "conditions").out
+    assert "L004_9962884,2018-10-11T17:44:12-05:00,crash,S" in run("export", "incidents").out
+
+
+def test_a_feed_is_converted_with_no_site_and_no_site_table(run, shared):
+    file = shared("feeds/weather/datex2_v2_no_npra_weather_measured.xml")
+    ran = run("convert", "weather", file, "--format", "datex2")
+    assert ran.out.splitlines()[1].startswith("2019-10-28T10:50:00+00:00,")
+    assert ran.out.splitlines()[1].endswith(",-3.4,0.0,-4.5,228")

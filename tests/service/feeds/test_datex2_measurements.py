@@ -316,3 +316,9 @@ def test_road_weather_with_no_place_is_shown_but_never_stored(read_feed):
 def test_the_wrong_kind_of_file_is_named_as_such(read_feed, kind, content, cause):
     with pytest.raises(BadInput, match=cause):
         read_feed("datex2", kind, content)
+
+
+def test_a_share_of_long_vehicles_gives_the_trucks(read_feed):
+    share = "<percentageLongVehicles><percentage>20</percentage></percentageLongVehicles>"
+    values = measured(("flow", 1200)).replace("<basicData>", f"<basicData>{share}")
+    assert values_of(read_feed("datex2", "readings", values), "count", "trucks") == [(20, 4)]

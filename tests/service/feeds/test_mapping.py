@@ -108,3 +108,21 @@ def test_taiwans_workbook_reads_as_published(shared, read_native):
     differing = tidied.join(batch.rows, same, "anti", nulls_equal=True)
     assert sorted(differing["time"]) == sorted(both_ways["time"])
     assert batch.rows["incident_id"].n_unique() <= 26_739 - 8806
+
+
+@pytest.mark.parametrize(
+    ("column", "unit", "written", "value"),
+    [
+        ("temperature_c", "fahrenheit", 23, -5),
+        ("wind_kmh", "knots", 10, 18.52),
+        ("wind_kmh", "m/s", 10, 36),
+        ("visibility_m", "miles", 0.5, 804.672),
+        ("visibility_m", "feet", 1000, 304.8),
+        ("visibility_m", "km", 2, 2000),
+        ("precipitation_mm_h", "in/h", 0.1, 2.54),
+    ],
+)
+def test_each_unit_of_weather_is_converted(mapped, column, unit, written, value):
+    rule = f'{column} = {{ column = "X", unit = "{unit}" }}'
+    mapping = f'kind = "weather"\n[columns]\ntime = "At"\n{rule}'
+    assert mapped("weather", mapping, f"At,X\n2024-01-02 03:00,{written}").rows[column][0] == value

@@ -90,3 +90,10 @@ def test_a_stray_date_shows_as_a_long_silence_until_its_gap_is_declared(make_sit
     silence = (parse_time(stray["time"], site.zone), entries[-1]["time"])
     assert long_silences(undeclared, coverage(undeclared)) == [silence]
     assert long_silences(declared, coverage(declared)) == []
+
+
+def test_a_log_that_runs_late_does_not_yet_cover_its_last_minutes(logged):
+    site = logged(delay_min=10)
+    until = days(site, "02-01")[0]
+    load_rows(site, "incidents", crash("C", until - 60))
+    assert coverage(site, until).end == until - 600
