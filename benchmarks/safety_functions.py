@@ -11,7 +11,7 @@ from benchmarks.shared_data import shared
 from roadrisk.safety.functions.fitting import fit_function
 from roadrisk.safety.functions.predicting import described_sites, predictions
 from roadrisk.safety.functions.sources import from_table
-from roadrisk.safety.table_file import TableFile
+from roadrisk.tables.table_file import TableFile
 from roadrisk_models.counts import CountFamily, fit_counts, intervals, overdispersion_test
 
 FORMULA = "Total_crashes ~ log(AADT) + log(Length)"

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -10,16 +11,15 @@ from roadrisk.cli.output import Output
 from roadrisk.cli.safety_options import (
     End,
     Level,
-    ReportFile,
     Start,
     Types,
     deliver,
     progress_bar,
-    reads_tables,
     refuse_log_options,
     site_history,
 )
-from roadrisk.safety.table_file import TableFile
+from roadrisk.cli.study_options import SHOW, ReportFile, Seed, reads_tables
+from roadrisk.tables.table_file import TableFile
 from roadrisk_models.choices import PriorRule
 
 if TYPE_CHECKING:
@@ -79,6 +79,10 @@ def blackspots(
         PriorRule | None,
         typer.Option(help="Where sites are not shown to differ: pool them (default), or hardly."),
     ] = None,
+    prior_table: Annotated[
+        Path | None,
+        typer.Option(help="Your own gamma priors, in rows like those of --show priors."),
+    ] = None,
     sites: Annotated[
         Literal["auto", "sections", "clusters"] | None, typer.Option(help="What a site is.")
     ] = None,
@@ -95,12 +99,13 @@ def blackspots(
     types: Types = None,
     level: Level = 0.95,
     draws: Annotated[int, typer.Option(min=20, max=100_000, help="In each of 4 chains.")] = 1000,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")] = 0,
-    show: Annotated[Literal["sites", "agreement"], typer.Option(help="Which table.")] = "sites",
+    seed: Seed = 0,
+    show: Annotated[Literal["sites", "rates", "agreement", "priors"], SHOW] = "sites",
     output: Output = None,
     report: ReportFile = None,
 ) -> None:
     """Rank sites by the expected cost of their accidents, worst first."""
+    from roadrisk.safety.black_spots.priors import priors_table, read_priors
     from roadrisk.safety.black_spots.study import Question
     from roadrisk.settings.safety import SafetySettings
     from roadrisk.tables.writing import file_type
@@ -108,7 +113,14 @@ def blackspots(
 
     if output is not None:
         file_type(output)
-    question = Question(compare, threshold, level, Sampling(draws=draws, seed=seed))
+    question = Question(
+        compare,
+        threshold,
+        level,
+        Sampling(draws=draws, seed=seed),
+        given_priors=read_priors(TableFile(prior_table)) if prior_table else (),
+        severities=show == "rates",
+    )
     given = {
         "costs": costs,
         "prior": prior,
@@ -138,7 +150,12 @@ def blackspots(
         from roadrisk.safety.black_spots.report import black_spot_report
 
         black_spot_report(spots).write(report)
-    shown = spots.agreement if show == "agreement" else spots.table
+    shown = {
+        "sites": spots.table,
+        "rates": spots.rates(),
+        "agreement": spots.agreement,
+        "priors": priors_table(spots.priors),
+    }[show]
     if show == "sites" and output is None and sys.stdout.isatty():
         shown = shown.select(name for name in _ON_A_TERMINAL if name in shown)
     deliver(shown, output, [*spots.findings(), f"Sampling: {spots.diagnostics}."], spots.warnings())

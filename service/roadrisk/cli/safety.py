@@ -10,15 +10,14 @@ from roadrisk.cli.output import Output
 from roadrisk.cli.safety_options import (
     By,
     End,
-    ReportFile,
     Start,
     Types,
     deliver,
-    reads_tables,
     refuse_log_options,
     site_history,
 )
-from roadrisk.safety.table_file import TableFile
+from roadrisk.cli.study_options import SHOW, ReportFile, reads_tables
+from roadrisk.tables.table_file import TableFile
 from roadrisk_models.choices import Balancing
 
 studies = typer.Typer(no_args_is_help=True, help="Safety functions, empirical Bayes and balancing.")
@@ -64,7 +63,7 @@ def classes(
     start: Start = None,
     end: End = None,
     types: Types = None,
-    show: Annotated[Literal["classes", "expected"], typer.Option(help="Which table.")] = "classes",
+    show: Annotated[Literal["classes", "expected"], SHOW] = "classes",
     output: Output = None,
     report: ReportFile = None,
 ) -> None:

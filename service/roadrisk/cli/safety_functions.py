@@ -11,16 +11,15 @@ from roadrisk.cli.safety_options import (
     By,
     End,
     Level,
-    ReportFile,
     Start,
     Types,
     deliver,
-    reads_tables,
     refuse_log_options,
     site_history,
 )
+from roadrisk.cli.study_options import SHOW, ReportFile, reads_tables
 from roadrisk.errors import BadInput
-from roadrisk.safety.table_file import TableFile
+from roadrisk.tables.table_file import TableFile
 from roadrisk.times import parse_time
 from roadrisk_models.choices import CountFamily
 
@@ -63,9 +62,7 @@ def function(
     end: End = None,
     types: Types = None,
     level: Level = 0.95,
-    show: Annotated[
-        Literal["coefficients", "comparison", "cure"], typer.Option(help="Which table.")
-    ] = "coefficients",
+    show: Annotated[Literal["coefficients", "comparison", "cure"], SHOW] = "coefficients",
     output: Output = None,
     report: ReportFile = None,
 ) -> None:
@@ -158,8 +155,8 @@ def before_after(
     sections: Annotated[
         list[str] | None, typer.Option("--section", help="A section that was treated.")
     ] = None,
-    at: Annotated[str | None, typer.Option(help="When the works began.")] = None,
-    finished: Annotated[str | None, typer.Option(help="When they ended. Default: --at.")] = None,
+    date: Annotated[str | None, typer.Option(help="When the works began.")] = None,
+    finished: Annotated[str | None, typer.Option(help="When they ended. Default: --date.")] = None,
     table: TableFile | None = None,
     exposure: Exposure = None,
     id_column: IdColumn = None,
@@ -167,7 +164,7 @@ def before_after(
     end: End = None,
     types: Types = None,
     level: Level = 0.95,
-    show: Annotated[Literal["effect", "sites"], typer.Option(help="Which table.")] = "effect",
+    show: Annotated[Literal["effect", "sites"], SHOW] = "effect",
     output: Output = None,
     report: ReportFile = None,
 ) -> None:
@@ -179,13 +176,14 @@ def before_after(
     from roadrisk.safety.functions.treatment import study_treatment
 
     if table is not None:
-        refuse_log_options(start, end, types, sections, at, finished)
+        refuse_log_options(start, end, types, sections, date, finished)
         rows, parsed = from_table(table, formula, exposure, id_column)
-    elif not (sections and at):
-        raise BadInput("Say what was treated and when, with --section and --at; or give --table.")
+    elif not (sections and date):
+        raise BadInput("Say what was treated and when, with --section and --date; or give --table.")
     else:
         with site_history(start, end, types) as history:
-            began, ended = (parse_time(text, history.site.zone) for text in (at, finished or at))
+            zone = history.site.zone
+            began, ended = parse_time(date, zone), parse_time(finished or date, zone)
             rows = sections_around(history, sections, began, ended)
         parsed = section_formula(rows, formula, exposure)
     study = study_treatment(rows, parsed, id_column, level)

@@ -1,22 +1,17 @@
 """What the commands of the safety studies share."""
 
-import functools
-import inspect
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 from zoneinfo import ZoneInfo
 
 import typer
 
 from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import emit, say
-from roadrisk.cli.table_options import Decimal, Encoding, Separator, Sheet
+from roadrisk.cli.study_options import optional_time
 from roadrisk.errors import BadInput
-from roadrisk.safety.table_file import TableFile
-from roadrisk.tables.options import TableOptions
-from roadrisk.times import parse_time
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,9 +25,6 @@ def _share(level: float) -> float:
     return level
 
 
-_TablePath = Annotated[
-    Path | None, typer.Option("--table", help="Study this file's rows, with no need of a site.")
-]
 Start = Annotated[str | None, typer.Option("--from", help="Count the log from this time.")]
 End = Annotated[str | None, typer.Option("--to", "--until", help="Count the log up to this time.")]
 Types = Annotated[
@@ -44,29 +36,6 @@ By = Annotated[
     typer.Option(help="How much of a section's history one row holds."),
 ]
 Level = Annotated[float, typer.Option(callback=_share, help="Of the intervals.")]
-ReportFile = Annotated[Path | None, typer.Option("--report", help="Write an HTML report here.")]
-
-
-def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options on how a file is written; the command gets `table` as a TableFile."""
-    added = {"encoding": Encoding, "separator": Separator, "decimal": Decimal, "sheet": Sheet}
-
-    @functools.wraps(command)
-    def run(table: Path | None, **given: Any) -> None:
-        options = TableOptions(**{name: given.pop(name) for name in added})
-        command(table=None if table is None else TableFile(table, options), **given)
-
-    own = inspect.signature(command).parameters
-    parameters = [
-        *(p.replace(annotation=_TablePath) if name == "table" else p for name, p in own.items()),
-        *(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-            for name, kind in added.items()
-        ),
-    ]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
 
 
 @contextmanager
@@ -76,10 +45,7 @@ def site_history(
     from roadrisk.safety.history import read_history
 
     with open_site() as site:
-        first, last = (
-            None if text is None else parse_time(text, site.zone) for text in (start, end)
-        )
-        yield read_history(site, first, last, types or ())
+        yield read_history(site, optional_time(start, site), optional_time(end, site), types or ())
 
 
 def refuse_log_options(*given: object) -> None:

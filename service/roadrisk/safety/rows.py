@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from roadrisk.errors import BadInput
-from roadrisk.safety.table_file import TableFile
 from roadrisk.tables.cells import CellType, as_text
 from roadrisk.tables.headers import bare
 from roadrisk.tables.reading import read_table
 from roadrisk.tables.table import LINE
+from roadrisk.tables.table_file import TableFile
 from roadrisk_models.arrays import Bools, Floats
 from roadrisk_models.black_spots.record import MAX_COUNT
 

@@ -193,12 +193,12 @@ def test_the_commands_work_on_a_site(run, tmp_path):
         return pl.read_csv(io.StringIO(ran.out))
 
     assert table("safety", "function")["estimate"][1] == pytest.approx(1, abs=0.15)
-    works = ("--section", "S28", "--section", "S29", "--at", "2024-03-01")
+    works = ("--section", "S28", "--section", "S29", "--date", "2024-03-01")
     (study,) = table("safety", "before-after", *works).to_dicts()
     assert study["lower"] < 0.2 < study["upper"] < 0.5
     assert (
         "Did you mean"
-        in run("safety", "before-after", "--section", "S299", "--at", "2024-03-01").err
+        in run("safety", "before-after", "--section", "S299", "--date", "2024-03-01").err
     )
     assert table("safety", "classes")["coefficient"][:4].is_sorted()
     per_km, per_year = (table("blackspots", "--per", per, "--draws", 50) for per in ("km", "year"))

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 HEADER = "site_id,accidents,fatalities,severe_injuries,light_injuries\n"
 
@@ -158,6 +159,15 @@ def test_a_table_is_balanced_to_the_totals_in_another(run, tmp_path):
     assert "road adds up to 90, lanes adds up to 91" in run(*command).err
 
 
+def test_a_total_can_be_over_two_factors_at_once(run, tmp_path):
+    cells = [f"{road},{sky},{light},10" for road in "AB" for sky in "rs" for light in "dn"]
+    (tmp_path / "t.csv").write_text("\n".join(["road,sky,light,incidents", *cells]))
+    totals = "road:sky,A:r,4\nroad:sky,A:s,8\nroad:sky,B:r,16\nroad:sky,B:s,12\n"
+    (tmp_path / "totals.csv").write_text(f"factor,class,total\n{totals}light,d,30\nlight,n,10\n")
+    found = table(run("safety", "balance", "--table", "t.csv", "--totals", "totals.csv"))
+    assert found["balanced"].to_list() == pytest.approx([3, 1, 6, 2, 12, 4, 9, 3])
+
+
 def black_spots(run, tmp_path, text, *options):
     (tmp_path / "sites.csv").write_text(text)
     return run("blackspots", "--table", "sites.csv", "--draws", 100, *options)
@@ -179,6 +189,23 @@ def test_black_spots_are_ranked_per_unit_of_exposure_and_need_no_casualties(run,
     ran = black_spots(run, tmp_path, "site_id,accidents,exposure\nlong,40,10\nshort,20,1\n")
     assert table(ran)["site_id", "fatalities"].rows() == [("short", None), ("long", None)]
     assert "0.01 fatalities, 0.15 severe_injuries, 1.2 light_injuries" in ran.err
+
+
+def test_a_sites_rates_are_the_gamma_posteriors_of_the_priors_given(run, tmp_path):
+    (tmp_path / "p.csv").write_text("parameter,shape,rate\naccidents,2,1\nlight_injuries,3,2\n")
+    text = HEADER + "A,10,0,0,21\nB,40,0,0,40\n"
+    options = "--prior-table", "p.csv", "--costs", "0,0,1", "--draws", 250
+    rates = table(black_spots(run, tmp_path, text, *options, "--show", "rates"))
+    assert rates["site_id"].to_list() == ["B", "A"]
+    for name, shape, rate, within in ("accident", 12, 2, 1e-6), ("light_injuries", 24, 12, 0.06):
+        posterior = stats.gamma(shape, scale=1 / rate)
+        assert rates.select(f"^{name}_rate.*$").row(1) == pytest.approx(
+            (posterior.mean(), *posterior.interval(0.95)), rel=within
+        )
+    priors = table(black_spots(run, tmp_path, text, *options, "--show", "priors"))
+    assert priors.row(3) == ("light_injuries", 3, 2, 1.5)
+    (tmp_path / "p.csv").write_text("parameter,shape,rate\naccidents,0,1\n")
+    assert "p.csv, line 2: shape must be" in black_spots(run, tmp_path, text, *options).err
 
 
 def test_a_tables_encoding_and_decimal_mark_can_be_named(run, tmp_path):

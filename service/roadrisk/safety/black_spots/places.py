@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from roadrisk.safety.rows import read_rows
-from roadrisk.safety.table_file import TableFile
 from roadrisk.tables.cells import CellType
+from roadrisk.tables.table_file import TableFile
 from roadrisk_models.black_spots import AccidentRecord
 
 FIGURES = ("fatalities", "severe_injuries", "light_injuries")

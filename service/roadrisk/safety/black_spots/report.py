@@ -7,13 +7,14 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from roadrisk.reports import Colour, Report
 from roadrisk.safety.black_spots.places import FIGURES
+from roadrisk.safety.black_spots.priors import priors_table
 from roadrisk.safety.black_spots.study import BlackSpots
 from roadrisk.settings.safety import parse_costs
 from roadrisk_models.black_spots.ranking import CHAINS, KEPT_DRAWS
 
 _PLOTTED = 30
 _MOST_GROUPS = 30
-_PARTS = ("deaths", "severe", "light", "deaths and severe", "deaths and light", "severe and light")
+_SHORT_FIGURES = ("deaths", "severe", "light")
 
 
 def black_spot_report(spots: BlackSpots) -> Report:
@@ -105,7 +106,7 @@ def _add_ranks(report: Report, spots: BlackSpots) -> None:
         pl.col("site_id").alias("site"),
         *(name for name in ("name",) if name in spots.table),
         "accidents",
-        *(pl.col(n).alias(short) for n, short in zip(FIGURES, _PARTS, strict=False)),
+        *(pl.col(n).alias(short) for n, short in zip(FIGURES, _SHORT_FIGURES, strict=True)),
         pl.col("expected_accidents").alias("expected accidents"),
         pl.col("expected_cost").alias("expected cost"),
         pl.format("{} to {}", "rank_lower", "rank_upper").alias("rank interval"),
@@ -151,20 +152,19 @@ def _add_agreement(report: Report, spots: BlackSpots) -> None:
 
 
 def _add_method(report: Report, spots: BlackSpots) -> None:
-    sampling, priors = spots.question.sampling, spots.priors
+    sampling = spots.question.sampling
+    given = ", or toward the priors given" if spots.question.given_priors else ""
     report.heading("How it was worked out")
     report.text(
         "Accidents are Poisson, and their deaths, severe and light injuries are trivariate Poisson "
         "(Brijs, Karlis, Van den Bossche and Wets). Each site's rates are drawn toward those of "
-        f"all sites, by the {spots.settings.prior} rule. Gibbs sampling ran {CHAINS} chains of "
-        f"{sampling.draws:,} draws from seed {sampling.seed}. On the ranks in "
+        f"all sites, by the {spots.settings.prior} rule{given}. Gibbs sampling ran {CHAINS} chains "
+        f"of {sampling.draws:,} draws from seed {sampling.seed}. On the ranks in "
         f"{CHAINS * min(sampling.draws, KEPT_DRAWS):,} of those draws: {spots.diagnostics}."
     )
-    shape = np.append(priors.accident_shape, priors.part_shape)
-    rate = np.append(priors.accident_rate, priors.part_rate)
-    names = [f"accidents {spots.places.per}", *(f"{part}, per accident" for part in _PARTS)]
     report.table(
-        pl.DataFrame({"prior of": names, "mean": shape / rate, "shape": shape, "rate": rate}),
-        "Gamma priors. For casualties, the rate is the number of accidents that a site needs "
-        "before its own severity counts for half.",
+        priors_table(spots.priors),
+        f"Gamma priors of the accidents {spots.places.per}, and of casualties per accident. For "
+        "those, the rate is the number of accidents that a site needs before its own severity "
+        "counts for half.",
     )

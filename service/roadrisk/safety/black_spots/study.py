@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from roadrisk.safety.black_spots.places import FIGURES, LABELS, Places
+from roadrisk.safety.black_spots.priors import GivenPrior, with_given
 from roadrisk.settings.safety import NAMED_COSTS, SafetySettings, parse_costs
 from roadrisk_models.arrays import Floats
 from roadrisk_models.black_spots import (
@@ -32,6 +33,8 @@ class Question:
     threshold: float | None = None
     level: float = 0.95
     sampling: Sampling = Sampling()  # noqa: RUF009 (frozen)
+    given_priors: tuple[GivenPrior, ...] = ()
+    severities: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,22 @@ class BlackSpots:
         }
         return pl.DataFrame(columns).sort("rank")
 
+    def rates(self) -> pl.DataFrame:
+        """Worst first: accidents per unit of exposure and casualties per accident, with bounds."""
+        ranking = self.ranking
+        rates = {"accident_rate": (ranking.expected_accidents, *ranking.accident_interval)}
+        if ranking.severity_interval is not None:
+            means = ranking.expected_casualties / ranking.expected_accidents[:, None]
+            for figure, name in enumerate(FIGURES):
+                rates[f"{name}_rate"] = (means[:, figure], *ranking.severity_interval[..., figure])
+        columns = {
+            name + end: values
+            for name, figures in rates.items()
+            for end, values in zip(("", "_lower", "_upper"), figures, strict=True)
+        }
+        ranks = {"site_id": self.places.labels["site_id"], "rank": _ranks(ranking.expected_cost)}
+        return pl.DataFrame(ranks | columns).sort("rank")
+
     @cached_property
     def agreement(self) -> pl.DataFrame:
         shares = agreement(self.ranking.expected_cost, self._other_cost)
@@ -96,7 +115,7 @@ class BlackSpots:
             f"With {self.other_costs} costs, {shared} of the worst {top} are the same.",
         ]
         reporting = [self.places.record.reported(figure)[1].sum() for figure in range(3)]
-        if np.all(self.priors.part_rate[:3] >= reporting):
+        if not self.question.given_priors and np.all(self.priors.part_rate[:3] >= reporting):
             findings.append(
                 "Nothing shows that accidents are more severe at some sites than at others, so "
                 "the order is close to that of the accident rates, whatever the costs."
@@ -156,7 +175,7 @@ def find_black_spots(
 ) -> BlackSpots:
     sites = places.record.sites
     top = min(settings.top, sites) if settings.top else max(1, min(_USUAL_TOP, sites // 2))
-    priors = fit_priors(places.record, settings.prior)
+    priors = with_given(fit_priors(places.record, settings.prior), question.given_priors)
     ranking = rank_sites(
         places.record,
         priors,
@@ -164,6 +183,7 @@ def find_black_spots(
         top=top,
         threshold=question.threshold,
         level=question.level,
+        severities=question.severities,
         sampling=question.sampling,
         on_sweep=on_sweep,
     )

@@ -11,8 +11,8 @@ from roadrisk.safety.functions.formula import Formula, parse_formula
 from roadrisk.safety.history import History
 from roadrisk.safety.rows import Rows, read_rows
 from roadrisk.safety.sections import section_rows
-from roadrisk.safety.table_file import TableFile
 from roadrisk.tables.cells import CellType
+from roadrisk.tables.table_file import TableFile
 
 
 def from_table(
