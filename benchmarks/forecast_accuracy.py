@@ -13,8 +13,8 @@ import polars as pl
 from benchmarks.real_sites import TAIWAN_GAPS, real_site, taiwan_files
 from benchmarks.shared_data import shared
 from roadrisk.forecasts.choices import Period, Size
-from roadrisk.forecasts.expecting import Question, forecast
-from roadrisk.forecasts.fitting import fit_forecasts
+from roadrisk.forecasts.fit.fitting import fit_forecasts
+from roadrisk.forecasts.planning.expecting import Question, forecast
 from roadrisk.forecasts.timeline import period_edges
 from roadrisk.times import parse_range
 

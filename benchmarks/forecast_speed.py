@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.real_sites import command, open_folder, set_up
-from roadrisk.forecasts.fitting import fit_forecasts
+from roadrisk.forecasts.fit.fitting import fit_forecasts
 from roadrisk.forecasts.history import whole_history
 from roadrisk.forecasts.timeline import time_column
 from roadrisk_models.long_term import fit_rhythm

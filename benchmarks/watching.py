@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from benchmarks.shared_data import shared
-from roadrisk.forecasts.interventions import study
-from roadrisk.forecasts.subjects import table_subject
+from roadrisk.forecasts.interventions.from_table import table_subject
+from roadrisk.forecasts.interventions.study import study
 from roadrisk_models.compound import (
     OrdinaryDays,
     count_crossing,

@@ -18,6 +18,7 @@ from roadrisk_models.compound import (
     fit_sizes,
     kernel_hazard,
     nelson_aalen,
+    total_bounds,
     total_intercept,
 )
 from roadrisk_models.errors import CannotFit
@@ -112,7 +113,7 @@ def test_the_size_law_keeps_the_mean_of_tied_sizes_and_ignores_unknown_ones():
     law = fit_sizes(np.where(rng.random(8000) < 0.5, np.nan, sizes), hours)
     assert law.moment(1)[hours].mean() == pytest.approx(sizes.mean(), rel=0.06)
     assert law.moment(1)[3] > 1.7 * law.moment(1)[14]
-    assert law.chance_of_zero()[hours].mean() == pytest.approx(np.mean(sizes == 0), abs=0.02)
+    assert law.chances[hours, 0].mean() == pytest.approx(np.mean(sizes == 0), abs=0.02)
     drawn = law.draw(hours, rng)
     assert drawn.mean() == pytest.approx(sizes.mean(), rel=0.08)
     assert law.rescale(drawn, hours).mean() == pytest.approx(1, abs=0.03)
@@ -145,3 +146,14 @@ def test_ordinary_days_are_marked_as_often_as_stated():
         )
         verdicts.append((verdict.count, verdict.total, verdict.single))
     assert np.mean(np.array(verdicts) < 0.05, axis=0) == pytest.approx(0.05, abs=0.013)
+
+
+@pytest.mark.parametrize("count", [0.02, 1.7, 40, 400, 9000])
+@pytest.mark.parametrize("sizes", [(0, 0.0035, 0.075, 1), (0, 1, 2, 5)], ids=["cost", "persons"])
+def test_the_bounds_of_a_total_are_those_of_simulated_sums(count, sizes):
+    rng, sizes, chances = np.random.default_rng(0), np.array(sizes), np.array([60, 34, 5, 1]) / 100
+    rates = rng.gamma(50, count / 50, (40_000, 1))
+    totals = rng.poisson(rates * chances) @ sizes
+    mean, square = (np.array([count * chances @ sizes**power]) for power in (1, 2))
+    bounds = total_bounds(mean, square, np.array([1 / 50]), sizes, chances, 0.9)
+    assert np.ravel(bounds) == pytest.approx(np.quantile(totals, [0.05, 0.95]), rel=0.04, abs=1e-3)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from roadrisk_models.drift import Movement, follow_drift
+from roadrisk_models.drift import Drift, Movement, follow_drift
+from roadrisk_models.drift.following import SLOPE_LASTS_DAYS
 
 
 def test_the_level_follows_a_lasting_change_but_not_one_odd_day():
@@ -51,3 +52,21 @@ def test_the_covariance_is_that_of_simulated_paths():
         spell = 0.6 * spell + rng.normal(0, 0.3 * 0.8, 100_000)
     movement = Movement(*np.array([[0.04], [0.09], [0.6], [0.01]]))
     assert movement.covariance(np.arange(6)) == pytest.approx(np.cov(paths), abs=0.004)
+
+
+def test_a_steady_slope_is_carried_on_and_one_step_is_not():
+    rng, days = np.random.default_rng(0), np.arange(900)
+    rising, stepped = (
+        follow_drift(rng.poisson(40 * shape) * 1.0, np.full(900, 40.0)).yearly_change
+        for shape in (1.2 ** (days / 365), np.where(days < 450, 1, 1.6))
+    )
+    assert 0.1 < rising < 0.22
+    assert stepped == pytest.approx(0, abs=0.02)
+
+
+def test_slopes_still_to_come_add_the_covariance_of_their_running_sum():
+    kept, days = np.exp(-1 / SLOPE_LASTS_DAYS), np.array([0, 2, 90, 700])
+    # The slope's shock on the night after day i has moved the level by this much on each day.
+    moves = (1 - kept ** np.maximum(days[:, None] - np.arange(700) - 1, 0)) / (1 - kept)
+    still = Drift(Movement(*np.zeros((4, 1))), 1.0, np.zeros((1, 3)), np.zeros((1, 3, 3)))
+    assert still.outlook(days, 0)[1] == pytest.approx((1 - kept**2) * moves @ moves.T, abs=1e-5)

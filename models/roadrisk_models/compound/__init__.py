@@ -4,6 +4,7 @@ from roadrisk_models.compound.cox import CoxFit, Ties, arjas_curve, fit_cox
 from roadrisk_models.compound.lines import count_crossing, count_intercept, total_intercept
 from roadrisk_models.compound.sizes import SizeLaw, fit_sizes
 from roadrisk_models.compound.smoothing import daily_rate, kernel_hazard, nelson_aalen
+from roadrisk_models.compound.totals import total_bounds
 from roadrisk_models.compound.unusual import DayVerdict, OrdinaryDays
 
 __all__ = [
@@ -20,5 +21,6 @@ __all__ = [
     "fit_sizes",
     "kernel_hazard",
     "nelson_aalen",
+    "total_bounds",
     "total_intercept",
 ]

@@ -27,12 +27,18 @@ class SizeLaw:
         hazards = np.concatenate([[0], self.hazards, [np.inf]])
         return np.exp(-np.outer(np.exp(self.effects), hazards))
 
+    @property
+    def chances(self) -> Floats:
+        """[24, distinct]: the chance of each size."""
+        return -np.diff(self._reached)
+
     def moment(self, power: int) -> Floats:
         """[24]: the mean of size to this power."""
-        return -np.diff(self._reached) @ self.sizes**power
+        return self.chances @ self.sizes**power
 
-    def chance_of_zero(self) -> Floats:
-        return -np.diff(self._reached) @ (self.sizes == 0)
+    def quantile(self, share: float) -> Floats:
+        """[24]: the size that this share of events do not exceed."""
+        return self.sizes[np.searchsorted(self.hazards, -np.log1p(-share) / np.exp(self.effects))]
 
     def chance_of_at_least(self, sizes: Floats, hours: Ints) -> Floats:
         """NaN for an unknown size."""

@@ -63,9 +63,8 @@ class OrdinaryDays:
     def intercepts(self, expected: float, alpha: float) -> tuple[float, float]:
         """u of the count's line and of the total's."""
         row = self._row(expected)
-        return float(np.quantile(self.counts[row], 1 - alpha)), float(
-            np.quantile(self.totals[row], 1 - alpha)
-        )
+        count, total = np.quantile([self.counts[row], self.totals[row]], 1 - alpha, axis=1)
+        return float(count), float(total)
 
     def judge(
         self, expected: float, times: Floats, rescaled_sizes: Floats, rarest: float
@@ -78,12 +77,11 @@ class OrdinaryDays:
         """
         row = self._row(expected)
         shape = 1 / max(self.day_variance, 1e-9)
+        single = -np.expm1(-shape * np.log1p(expected * rarest / shape))
         return DayVerdict(
             count=_tail(self.counts[row], excess(times, np.ones(len(times)), COUNT_SLOPE)),
             total=_tail(self.totals[row], excess(times, rescaled_sizes, TOTAL_SLOPE)),
-            single=float(-np.expm1(-shape * np.log1p(expected * rarest / shape)))
-            if np.isfinite(rarest)
-            else 1.0,
+            single=float(single) if np.isfinite(rarest) else 1.0,
         )
 
     def _row(self, expected: float) -> int:

@@ -1,6 +1,6 @@
 """Long-term forecasts: the point process on a calendar, its drift, and its places and types."""
 
-from roadrisk_models.long_term.bounds import count_bounds, envelope, total_bounds
+from roadrisk_models.long_term.bounds import count_bounds, envelope
 from roadrisk_models.long_term.breakdown import Breakdown, Layout, fit_breakdown
 from roadrisk_models.long_term.outlook import Outlook, Stretch
 from roadrisk_models.long_term.rhythm import DailyLog, Rhythm, fit_rhythm
@@ -19,5 +19,4 @@ __all__ = [
     "find_silences",
     "fit_breakdown",
     "fit_rhythm",
-    "total_bounds",
 ]

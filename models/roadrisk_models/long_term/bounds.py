@@ -1,4 +1,4 @@
-"""Bounds on counts and totals whose own mean is uncertain."""
+"""Bounds on counts whose own mean is uncertain."""
 
 import numpy as np
 from scipy import stats
@@ -6,16 +6,13 @@ from scipy import stats
 from roadrisk_models.arrays import Floats, Ints
 
 
-def count_law(mean: Floats, relative_variance: Floats) -> tuple[Floats, Floats]:
-    """SciPy's `n` and `p` for a negative binomial of variance mean + relative_variance·mean²."""
-    shape = 1 / np.maximum(relative_variance, 1e-9)
-    return shape, shape / (shape + mean)
-
-
 def count_bounds(mean: Floats, relative_variance: Floats, level: float) -> tuple[Ints, Ints]:
-    """Whole numbers, both included, each passed with a chance of at most (1 − level) / 2."""
-    tail = (1 - level) / 2
-    shape, p = np.broadcast_arrays(*count_law(mean, relative_variance))
+    """Whole numbers, both included, each passed with a chance of at most (1 − level) / 2.
+
+    The count is negative binomial, with variance mean + relative_variance·mean².
+    """
+    tail, shape = (1 - level) / 2, 1 / np.maximum(relative_variance, 1e-9)
+    shape, p = np.broadcast_arrays(shape, shape / (shape + mean))
     lower, upper = np.zeros((2, *p.shape), dtype=np.int64)
     # Most section-hours expect next to nothing, and a quantile search is slow.
     none = p**shape
@@ -23,22 +20,6 @@ def count_bounds(mean: Floats, relative_variance: Floats, level: float) -> tuple
         some = none < share
         bound[some] = stats.nbinom.ppf(share, shape[some], p[some])
     return lower, upper
-
-
-def total_bounds(
-    mean: Floats, variance: Floats, chance_of_none: Floats, level: float
-) -> tuple[Floats, Floats]:
-    """Bounds on a sum of sizes: nothing at all, or else a gamma with the remaining moments."""
-    some = np.maximum(1 - chance_of_none, 1e-12)
-    mean_if_some = np.maximum(mean / some, 1e-12)
-    variance_if_some = np.maximum((variance + mean**2) / some - mean_if_some**2, 1e-12)
-    scale = variance_if_some / mean_if_some
-
-    def quantile(share: float) -> Floats:
-        within = np.clip((share - chance_of_none) / some, 0, 1)
-        return np.where(mean > 0, stats.gamma.ppf(within, mean_if_some / scale, scale=scale), 0)
-
-    return quantile((1 - level) / 2), quantile((1 + level) / 2)
 
 
 def envelope(paths: Floats, level: float) -> tuple[Floats, Floats]:

@@ -37,9 +37,11 @@ class Outlook:
     drift: Drift
 
     @classmethod
-    def of(cls, rhythm: Rhythm, log: DailyLog, outside: Mapping[str, Floats]) -> "Outlook":
+    def of(
+        cls, rhythm: Rhythm, log: DailyLog, outside: Mapping[str, Floats], carry_trend: bool = True
+    ) -> "Outlook":
         expected = (rhythm.rates(log.day_numbers, outside) * log.watched_h).sum(axis=1)
-        return cls(rhythm, follow_drift(log.counts, expected))
+        return cls(rhythm, follow_drift(log.counts, expected, carry_trend=carry_trend))
 
     def expect(self, stretch: Stretch, periods: Ints) -> tuple[Floats, Floats]:
         """Expected events in each piece, and each period's variance of its mean, relative to it.

@@ -5,7 +5,7 @@ quarter hours by the wall clock; on the night of a clock change some are watched
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -30,7 +30,6 @@ SEASON_SD = 0.2
 SEASON_SD_POWER = -0.75
 TREND_SD = 0.3
 OUTSIDE_SD = 0.5
-TREND_FADES_DAYS = 180
 
 
 def weekdays(days: Ints) -> Ints:
@@ -76,7 +75,6 @@ class Calendar:
     first_day: int
     last_day: int
     long_periods_days: tuple[float, ...] = ()
-    with_trend: bool = True
 
     def cycles(self) -> dict[float, dict[str, Wave]]:
         """The slow waves by name, for each period in days."""
@@ -91,13 +89,14 @@ class Calendar:
         }
 
     def columns(self, days: Ints, outside: Mapping[str, Floats]) -> dict[str, Floats]:
-        inside = np.clip(days, self.first_day, self.last_day)
-        fading = -np.expm1(-np.maximum(days - self.last_day, 0) / TREND_FADES_DAYS)
-        trend = inside + TREND_FADES_DAYS * fading - (self.first_day + self.last_day) / 2
-        columns = {LEVEL: np.ones(len(days)), TREND: self.with_trend * trend / YEAR_DAYS}
+        years = (days - (self.first_day + self.last_day) / 2) / YEAR_DAYS
+        columns = {LEVEL: np.ones(len(days)), TREND: years}
         for period, cycle in self.cycles().items():
             columns |= {name: wave.at(days / period) for name, wave in cycle.items()}
         return columns | dict(outside)
+
+    def without_trend(self, days: Ints, outside: Mapping[str, Floats]) -> dict[str, Floats]:
+        return self.columns(days, outside) | {TREND: np.zeros(len(days))}
 
 
 @dataclass(frozen=True)
@@ -115,16 +114,14 @@ class Rhythm:
 
     def week_band(self, level: float) -> tuple[Floats, ...]:
         """[672] each: the same factors, and bounds on them given the week's total."""
-        design, week = (
-            wave_design(self.intensity.terms, bin_phases(7 * QUARTERS)),
-            self.week().ravel(),
-        )
+        design = wave_design(self.intensity.terms, bin_phases(7 * QUARTERS))
+        week = self.week().ravel()
         centre, lower, upper = self.intensity.band(design - week @ design / week.sum(), level)
         return week, week * lower / centre, week * upper / centre
 
     def rates(self, days: Ints, outside: Mapping[str, Floats]) -> Floats:
         """[days, 96]: events per hour."""
-        by_day = self.intensity.step_factor(self.calendar.columns(days, outside))
+        by_day = self.intensity.step_factor(self.calendar.without_trend(days, outside))
         return by_day[:, None] * self.week()[weekdays(days)]
 
     def designs(self, days: Ints, outside: Mapping[str, Floats]) -> tuple[Floats, Floats]:
@@ -135,7 +132,7 @@ class Rhythm:
         """
         terms = self.intensity.terms
         return (
-            slow_design(terms, self.calendar.columns(days, outside)) - self.recent_terms,
+            slow_design(terms, self.calendar.without_trend(days, outside)) - self.recent_terms,
             wave_design(terms, bin_phases(7 * QUARTERS)),
         )
 
@@ -147,14 +144,12 @@ def fit_rhythm(
     optional: Mapping[str, Floats] | None = None,
     alpha: float = 0.15,
     long_periods_days: Sequence[float] = (),
-    carry_trend: bool = False,
 ) -> Rhythm:
     """Select among all the periods' terms that the log is long enough for.
 
     `outside` variables, one value a day and of about unit scale, are never dropped; `optional` ones
     are selected like the rest. The trend is fitted so that it does not bend the seasons. But a line
-    drawn through the past overshoots, so the rates leave it for the drift to follow, unless
-    `carry_trend`; then it goes on beyond the log, fading.
+    drawn through the past overshoots, so the rates leave it for the drift to follow.
     """
     outside, optional = outside or {}, optional or {}
     days = log.day_numbers
@@ -190,8 +185,7 @@ def fit_rhythm(
     )
 
     recent = fit.expected(sample)[-365:]
-    calendar = replace(calendar, with_trend=carry_trend)
-    columns = calendar.columns(days, {**outside, **optional})
+    columns = calendar.without_trend(days, {**outside, **optional})
     recent_terms = recent.sum(axis=1) @ slow_design(fit.terms, columns)[-365:]
     recent_terms += recent.sum(axis=0) @ wave_design(fit.terms, bin_phases(sample.bins))
     return Rhythm(fit, calendar, recent_terms / recent.sum(), tuple(left_out))

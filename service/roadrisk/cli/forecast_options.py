@@ -11,26 +11,24 @@ from roadrisk.times import parse_time
 
 if TYPE_CHECKING:
     from roadrisk.forecasts.answers import Answer
-    from roadrisk.forecasts.fitting import ForecastFit
+    from roadrisk.forecasts.fit.fitting import ForecastFit
     from roadrisk.forecasts.parts import Selection
     from roadrisk.site import Site
 
-_WHICH = "Which incidents"
+WHICH = "Which incidents"
 
 Start = Annotated[str, typer.Option("--from", help="The first date or time.")]
 End = Annotated[str, typer.Option("--to", help="The end, which is left out.")]
 Until = Annotated[str | None, typer.Option(help="Use only the log before this time.")]
-ReportFile = Annotated[Path | None, typer.Option("--report", help="Also write an HTML report.")]
-Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Sections = Annotated[
-    list[str] | None, typer.Option("--section", help="May be repeated.", rich_help_panel=_WHICH)
+    list[str] | None, typer.Option("--section", help="May be repeated.", rich_help_panel=WHICH)
 ]
 Roads = Annotated[
-    list[str] | None, typer.Option("--road", help="May be repeated.", rich_help_panel=_WHICH)
+    list[str] | None, typer.Option("--road", help="May be repeated.", rich_help_panel=WHICH)
 ]
-Direction = Annotated[str | None, typer.Option(help="Of the road.", rich_help_panel=_WHICH)]
+Direction = Annotated[str | None, typer.Option(help="Of the road.", rich_help_panel=WHICH)]
 Types = Annotated[
-    list[str] | None, typer.Option("--type", help="May be repeated.", rich_help_panel=_WHICH)
+    list[str] | None, typer.Option("--type", help="May be repeated.", rich_help_panel=WHICH)
 ]
 
 
@@ -45,12 +43,8 @@ def selection(
     return Selection(sections or (), roads or (), direction, types or ())
 
 
-def optional_time(text: str | None, site: "Site") -> int | None:
-    return None if text is None else parse_time(text, site.zone)
-
-
 def fit_for(site: "Site", until: str | None) -> "ForecastFit":
-    from roadrisk.forecasts.fits import fit_until, fresh_fit
+    from roadrisk.forecasts.fit.stored import fit_until, fresh_fit
 
     return fresh_fit(site) if until is None else fit_until(site, parse_time(until, site.zone))
 

@@ -1,6 +1,7 @@
 """Long-term commands: forecasts, the model behind them, averages and simulated histories."""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Literal
 
 import typer
 
@@ -8,10 +9,8 @@ from roadrisk.cli import watching
 from roadrisk.cli.forecast_options import (
     Direction,
     End,
-    ReportFile,
     Roads,
     Sections,
-    Seed,
     Start,
     Types,
     Until,
@@ -21,6 +20,7 @@ from roadrisk.cli.forecast_options import (
 )
 from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import Output, emit, say
+from roadrisk.cli.study_options import SHOW, ReportFile, Seed
 from roadrisk.forecasts.choices import Grouping, Period
 from roadrisk.times import parse_range
 
@@ -55,7 +55,7 @@ def forecast(
 ) -> None:
     """Expected incidents with bounds, by hour, day, week or month."""
     with open_site() as site:
-        from roadrisk.forecasts import expecting
+        from roadrisk.forecasts.planning import expecting
 
         question = expecting.Question(
             *parse_range(start, end, site.zone),
@@ -88,26 +88,32 @@ def forecast_week(
 ) -> None:
     """Expected incidents in each hour of an ordinary week."""
     with open_site() as site:
-        from roadrisk.forecasts.week import typical_week
+        from roadrisk.forecasts.planning.week import typical_week
 
         chosen = selection(sections, roads, direction, types)
         deliver(typical_week(site, fit_for(site, until), chosen), output, site)
 
 
 @commands.command("forecast-model")
-def forecast_model(until: Until = None, output: Output = None) -> None:
-    """The terms of the long-term model, and how well it fits."""
+def forecast_model(
+    until: Until = None,
+    show: Annotated[Literal["terms", "tests", "days", "sizes"], SHOW] = "terms",
+    output: Output = None,
+) -> None:
+    """The terms of the long-term model, how well it fits, and the incidents' sizes by hour."""
     with open_site() as site:
-        from roadrisk.forecasts.diagnosis import diagnose
+        from roadrisk.forecasts.fit.diagnosis import diagnose, tests_table
+        from roadrisk.forecasts.fit.sizes import sizes_table
 
-        diagnosis = diagnose(site, fit_for(site, until))
-        deliver(diagnosis.terms, output, site)
-    tests = diagnosis.tests
-    say(
-        f"Tests of fit (p): bootstrap over time {tests.over_time:.3f}, over the week "
-        f"{tests.over_cycle:.3f}; Kolmogorov–Smirnov {tests.kolmogorov_smirnov:.3f}; "
-        f"Moran {tests.moran:.3f}. AIC {tests.aic:.1f}."
-    )
+        fit = fit_for(site, until)
+        diagnosis = diagnose(site, fit)
+        tables = {
+            "terms": diagnosis.terms.table,
+            "tests": tests_table(diagnosis.tests),
+            "days": diagnosis.days,
+            "sizes": sizes_table(fit.sizes, fit.parts.types),
+        }
+        deliver(replace(diagnosis.terms, table=tables[show]), output, site)
 
 
 @commands.command()
@@ -121,16 +127,20 @@ def averages(
     direction: Direction = None,
     types: Types = None,
     output: Output = None,
+    report: ReportFile = None,
 ) -> None:
     """Mean predicted probability, and expected beside observed incidents."""
     with open_site() as site:
-        from roadrisk.forecasts.averages import averages
+        from roadrisk.forecasts.planning.averages import averages
 
-        span, chosen = (
-            parse_range(start, end, site.zone),
-            selection(sections, roads, direction, types),
-        )
-        deliver(averages(site, fit_for(site, until), *span, by, chosen), output, site)
+        span = parse_range(start, end, site.zone)
+        chosen = selection(sections, roads, direction, types)
+        answer = averages(site, fit_for(site, until), *span, by, chosen)
+        if report:
+            from roadrisk.forecasts.reports.averages import averages_report
+
+            averages_report(site, answer, *span, chosen).write(report)
+        deliver(answer, output, site)
 
 
 @commands.command()
@@ -148,11 +158,9 @@ def simulate(
 ) -> None:
     """Simulated incident histories, with sizes, from the long-term model."""
     with open_site() as site:
-        from roadrisk.forecasts.simulating import simulate
+        from roadrisk.forecasts.planning.simulating import simulate
 
-        span, chosen = (
-            parse_range(start, end, site.zone),
-            selection(sections, roads, direction, types),
-        )
+        span = parse_range(start, end, site.zone)
+        chosen = selection(sections, roads, direction, types)
         emit(simulate(site, fit_for(site, until), *span, chosen, runs, seed), output, site.zone)
     say(f"These incidents are simulated, with seed {seed}.")

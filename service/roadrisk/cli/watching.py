@@ -2,33 +2,32 @@
 
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from roadrisk.cli.forecast_options import (
+    WHICH,
     Direction,
-    ReportFile,
     Roads,
     Sections,
-    Seed,
     Types,
     Until,
     deliver,
     fit_for,
-    optional_time,
     selection,
 )
 from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import Output
+from roadrisk.cli.study_options import SHOW, ReportFile, Seed, optional_time, reads_tables
 from roadrisk.errors import BadInput
 from roadrisk.forecasts.choices import Lines, Size
+from roadrisk.tables.table_file import TableFile
 
 commands = typer.Typer()
 
 _CONTROL = "The control group"
-_TABLE = "From a table instead of the log"
+_TABLE = "With a --table of one row a period, in order"
 End = Annotated[str | None, typer.Option("--to", help="The end, which is left out.")]
 
 
@@ -52,8 +51,8 @@ def monitor(
 ) -> None:
     """Cumulated residuals against the forecast; by default over the log's last months."""
     with open_site() as site:
-        from roadrisk.forecasts import monitoring
-        from roadrisk.forecasts.fits import Purpose, fresh_fit
+        from roadrisk.forecasts.fit.stored import Purpose, fresh_fit
+        from roadrisk.forecasts.watching import monitoring
 
         fit = fresh_fit(site, Purpose.BASELINE) if start is None else fit_for(site, start)
         chosen = selection(sections, roads, direction, types)
@@ -89,7 +88,7 @@ def unusual_days(
 ) -> None:
     """Days that stand out by count, total size or one single size; today as it runs."""
     with open_site() as site:
-        from roadrisk.forecasts.unusual_days import judge_days
+        from roadrisk.forecasts.watching.unusual_days import judge_days
 
         span = optional_time(start, site), optional_time(end, site)
         chosen = selection(sections, roads, direction, types)
@@ -102,6 +101,7 @@ def unusual_days(
 
 
 @commands.command()
+@reads_tables
 def intervention(
     date: Annotated[
         str | None,
@@ -114,14 +114,15 @@ def intervention(
     ] = None,
     end: End = None,
     level: Annotated[float, typer.Option(help="Of the interval.")] = 0.95,
-    by_period: Annotated[
-        bool, typer.Option("--periods", help="List the counts and residuals instead.")
-    ] = False,
+    show: Annotated[Literal["effect", "periods", "made-up"], SHOW] = "effect",
     seed: Seed = 0,
     sections: Sections = None,
     roads: Roads = None,
     direction: Direction = None,
     types: Types = None,
+    hours: Annotated[
+        str | None, typer.Option(help="Of the day, such as 18-6.", rich_help_panel=WHICH)
+    ] = None,
     control_section: Annotated[list[str] | None, typer.Option(rich_help_panel=_CONTROL)] = None,
     control_road: Annotated[list[str] | None, typer.Option(rich_help_panel=_CONTROL)] = None,
     control_direction: Annotated[str | None, typer.Option(rich_help_panel=_CONTROL)] = None,
@@ -129,12 +130,12 @@ def intervention(
     control_rest: Annotated[
         bool,
         typer.Option(
-            "--control-rest", help="The untreated places, or else types.", rich_help_panel=_CONTROL
+            "--control-rest",
+            help="The other places, else types, else hours.",
+            rich_help_panel=_CONTROL,
         ),
     ] = False,
-    table: Annotated[
-        Path | None, typer.Option(help="One row a period, in order.", rich_help_panel=_TABLE)
-    ] = None,
+    table: TableFile | None = None,
     count: Annotated[
         str, typer.Option(help="The treated counts' column.", rich_help_panel=_TABLE)
     ] = "count",
@@ -154,12 +155,13 @@ def intervention(
     report: ReportFile = None,
 ) -> None:
     """The rate ratio from a date on, with an interval that allows for drift."""
-    from roadrisk.forecasts.interventions import study
-    from roadrisk.forecasts.subjects import file_subject, log_subject
+    from roadrisk.forecasts.interventions.from_log import log_subject
+    from roadrisk.forecasts.interventions.from_table import file_subject
+    from roadrisk.forecasts.interventions.study import study
 
     treated = selection(sections, roads, direction, types)
     others = selection(control_section, control_road, control_direction, control_type)
-    if table and (treated or others or control_rest or start or end):
+    if table and (treated or others or control_rest or hours or start or end):
         raise BadInput(
             "With --table, name its columns (--count, --control), not places, types or a range."
         )
@@ -172,16 +174,12 @@ def intervention(
         else:
             site = stack.enter_context(open_site())
             when, first, last = (optional_time(text, site) for text in (date, start, end))
-            subject = log_subject(
-                site, when, treated, others if others or control_rest else None, first, last
-            )
+            untreated = others if others or control_rest else None
+            subject = log_subject(site, when, treated, untreated, first, last, hours)
         found = study(subject, level, seed)
         if report:
             from roadrisk.forecasts.reports.watching import intervention_report
 
             intervention_report(site, found).write(report)
-        deliver(
-            replace(found.summary, table=found.periods) if by_period else found.summary,
-            output,
-            site,
-        )
+        tables = {"effect": found.summary.table, "periods": found.periods, "made-up": found.made_up}
+        deliver(replace(found.summary, table=tables[show]), output, site)

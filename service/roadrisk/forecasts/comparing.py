@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.history import History
 from roadrisk.forecasts.parts import Chosen
 from roadrisk_models.arrays import Bools, Floats, Ints

@@ -16,6 +16,7 @@ from roadrisk.network.network import Network
 from roadrisk.site import Site
 from roadrisk.times import DAY_S, HOUR_S, iso
 from roadrisk_models.arrays import Bools, Floats, Ints
+from roadrisk_models.drift.hypotheses import YEAR_DAYS
 from roadrisk_models.long_term import DailyLog, find_silences
 from roadrisk_models.long_term.rhythm import QUARTERS
 from roadrisk_models.long_term.rounding import spread_rounded
@@ -140,6 +141,11 @@ def gap_notes(gaps: Sequence[Gap]) -> list[str]:
     )
     more = f"; and {len(gaps) - GAPS_LISTED} more" if len(gaps) > GAPS_LISTED else ""
     return [f"No incident was logged where many were due, so these count as gaps: {listed}{more}."]
+
+
+def years_before(site: Site, time: int) -> int:
+    """The start of as much of the log as is fitted on."""
+    return time - round(site.settings.forecasts.history_years * YEAR_DAYS) * DAY_S
 
 
 def whole_history(site: Site, start: int | None, until: int | None) -> tuple[History, list[Gap]]:

@@ -3,11 +3,11 @@
 from contextlib import suppress
 
 from roadrisk.errors import Conflict
-from roadrisk.forecasts.fits import Purpose, refresh_fit, stored_fit
-from roadrisk.forecasts.monitoring import monitor
+from roadrisk.forecasts.fit.stored import Purpose, refresh_fit, stored_fit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.timeline import day_start
-from roadrisk.forecasts.unusual_days import day_words, is_running, judge_days
+from roadrisk.forecasts.watching.monitoring import monitor
+from roadrisk.forecasts.watching.unusual_days import day_words, is_running, judge_days
 from roadrisk.site import Site
 from roadrisk.store.notices import Cause, set_notice
 

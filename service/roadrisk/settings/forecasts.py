@@ -28,7 +28,7 @@ class ForecastsSettings(Table):
     # The share of incidents that reach the log.
     reporting_rate: float = Field(1, ge=0.001, le=1)
     find_gaps: bool = True
-    carry_trend: bool = False
+    carry_trend: bool = True
     term_alpha: float = Field(0.15, gt=0, lt=1)
     long_periods_days: tuple[Annotated[float, Field(ge=8, le=36_525)], ...] = Field(
         (), max_length=5

@@ -8,7 +8,6 @@ from roadrisk_models.long_term import (
     envelope,
     find_silences,
     fit_breakdown,
-    total_bounds,
 )
 from roadrisk_models.long_term.shares import log_evidence
 
@@ -85,14 +84,6 @@ def test_count_bounds_are_poissons_when_the_mean_is_sure_and_wider_when_not():
     assert count_bounds(means, np.full(5, 0.04), 0.9)[1][-1] == stats.nbinom.ppf(
         0.95, 25, 25 / 2025
     )
-
-
-@pytest.mark.parametrize("mean", [0.5, 20])
-def test_total_bounds_match_simulated_sums(mean):
-    rng = np.random.default_rng(0)
-    totals = rng.gamma(rng.poisson(mean, 100_000), 10)
-    bounds = total_bounds(np.array([10 * mean]), np.array([200 * mean]), np.exp([-mean]), 0.9)
-    assert np.ravel(bounds) == pytest.approx(np.quantile(totals, [0.05, 0.95]), rel=0.05)
 
 
 def test_the_envelope_holds_whole_paths_and_is_lopsided():

@@ -58,18 +58,15 @@ def test_a_period_of_the_users_own_is_fitted():
     assert "sin 1/50 days" in rhythm.intensity.terms
 
 
-def test_a_trend_is_followed_but_carried_on_only_when_asked():
+def test_a_trend_is_followed_and_carried_on_unless_that_is_turned_off():
     log = log_of(np.outer(np.exp(-0.25 * np.arange(1100) / 365), np.ones(96)))
     ahead = whole_days(np.arange(1100, 1465))
     flat, carried = (
-        Outlook.of(fit_rhythm(log, carry_trend=carry), log, {})
-        .expect(ahead, ahead.rows * 0)[0]
-        .mean()
-        * 4
+        4 * Outlook.of(fit_rhythm(log), log, {}, carry).expect(ahead, ahead.rows * 0)[0].mean()
         for carry in (False, True)
     )
     assert flat == pytest.approx(np.exp(-0.75), rel=0.08)
-    assert 0.8 * flat < carried < 0.95 * flat
+    assert carried == pytest.approx(np.exp(-0.875), rel=0.05)
 
 
 def test_simulated_days_vary_as_much_as_the_bounds_assume():

@@ -2,11 +2,11 @@ import numpy as np
 import polars as pl
 import pytest
 
-from roadrisk.forecasts.averages import averages
 from roadrisk.forecasts.choices import Grouping
-from roadrisk.forecasts.fits import fresh_fit
+from roadrisk.forecasts.fit.stored import fresh_fit
 from roadrisk.forecasts.incident_conditions import frames
 from roadrisk.forecasts.parts import Selection
+from roadrisk.forecasts.planning.averages import averages
 from roadrisk.risk.kept import Kept, keep
 from tests.fixtures.logs import APART, DAY, TODAY, log_incidents, log_on_road
 from tests.fixtures.sites import NOON, lay_road

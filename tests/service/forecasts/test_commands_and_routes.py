@@ -54,9 +54,11 @@ def test_forecast_works_straight_after_import_with_no_sections(imported, run):
 def test_the_other_commands_give_their_tables(imported, run):
     assert table(run("forecast-week")).height == 168
     assert table(run("forecast-model"))["term"][0] == "level"
-    assert table(run("averages", "--from", "2024-05-01", "--to", "2024-06-01"))["ratio"][
-        0
-    ] == pytest.approx(1, abs=0.2)
+    sizes = table(run("forecast-model", "--show", "sizes"))
+    # The durations are gamma(3, 8).
+    assert sizes["mean", "median", "upper"].mean().row(0) == pytest.approx((24, 21, 50), rel=0.1)
+    may = table(run("averages", "--from", "2024-05-01", "--to", "2024-06-01"))
+    assert may["ratio"][0] == pytest.approx(1, abs=0.2)
     assert set(table(run("simulate", *JUNE, "--runs", 3))["run"]) == {1, 2, 3}
     assert table(run("unusual-days", "--all")).height in (60, 61)
 
@@ -65,6 +67,7 @@ def test_the_other_commands_give_their_tables(imported, run):
     ("command", "words", "plots"),
     [
         (("forecast", *JUNE, "--sizes"), "Kolmogorov", 5),
+        (("averages", "--from", "2024-04-10", "--to", "2024-06-01"), "were expected", 1),
         (("monitor",), "stayed inside", 2),
         (("unusual-days", "--alpha", "0.1"), "Arjas", 5),
         (("intervention", "--date", "2024-05-15"), "made-up dates", 3),
@@ -87,7 +90,7 @@ def test_an_intervention_on_a_table_needs_no_site(run, tmp_path):
     columns = "--table", "t.csv", "--period", "Year", "--count", "Crashes", "--control", "Elsewhere"
     row = table(run("intervention", *columns, "--date", "2010")).row(0, named=True)
     assert (row["ratio"], row["likeliest_date"]) == (pytest.approx(0.5, abs=0.02), 2010)
-    assert table(run("intervention", *columns, "--periods"))["after"].sum() == 6
+    assert table(run("intervention", *columns, "--show", "periods"))["after"].sum() == 6
     assert (
         "t.csv: No period is called '2030'" in run("intervention", *columns, "--date", "2030").err
     )

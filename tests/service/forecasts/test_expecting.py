@@ -6,12 +6,12 @@ import pytest
 
 from roadrisk.errors import BadInput, Conflict, NotFound
 from roadrisk.forecasts.choices import Period
-from roadrisk.forecasts.diagnosis import diagnose
-from roadrisk.forecasts.expecting import Question, forecast
-from roadrisk.forecasts.fits import fit_until, fresh_fit
+from roadrisk.forecasts.fit.diagnosis import diagnose
+from roadrisk.forecasts.fit.stored import fit_until, fresh_fit
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.simulating import simulate
-from roadrisk.forecasts.week import typical_week
+from roadrisk.forecasts.planning.expecting import Question, forecast
+from roadrisk.forecasts.planning.simulating import simulate
+from roadrisk.forecasts.planning.week import typical_week
 from roadrisk.times import iso, local, parse_range, parse_time
 from tests.fixtures.logs import APART, DAY, TODAY, incident_times, log_incidents, log_on_road
 from tests.fixtures.sites import lay_road

@@ -1,10 +1,10 @@
 import pytest
 
-from roadrisk.forecasts import fits
-from roadrisk.forecasts.documents import from_document, to_document
-from roadrisk.forecasts.expecting import Question, forecast
-from roadrisk.forecasts.fits import Purpose, fresh_fit, refresh_fit, stored_fit
+from roadrisk.forecasts.fit import stored
+from roadrisk.forecasts.fit.documents import from_document, to_document
+from roadrisk.forecasts.fit.stored import Purpose, fresh_fit, refresh_fit, stored_fit
 from roadrisk.forecasts.jobs import refresh_forecasts, watch_forecasts
+from roadrisk.forecasts.planning.expecting import Question, forecast
 from roadrisk.site import Site
 from roadrisk.store.notices import open_notices
 from tests.fixtures.logs import APART, DAY, TODAY, incident_times, log_incidents, log_on_road
@@ -43,7 +43,7 @@ def test_another_process_answers_from_the_stored_fit_even_if_stale(site, monkeyp
     refresh_forecasts(site)
     log_incidents(site, [TODAY - 3600], "late")
     with Site(site.settings, site.folder, site.clock) as other, monkeypatch.context() as patch:
-        patch.setattr(fits, "fit_forecasts", lambda *_: pytest.fail("a request waited for a fit"))
+        patch.setattr(stored, "fit_forecasts", lambda *_: pytest.fail("a request waited for a fit"))
         assert stored_fit(other).incidents == len(times)
     assert fresh_fit(site).incidents == len(times) + 1
 

@@ -4,12 +4,14 @@ import pytest
 
 from roadrisk.errors import BadInput, Conflict
 from roadrisk.forecasts.choices import Lines, Size
-from roadrisk.forecasts.fits import fit_until, fresh_fit
-from roadrisk.forecasts.interventions import study
-from roadrisk.forecasts.monitoring import monitor
+from roadrisk.forecasts.fit.stored import fit_until, fresh_fit
+from roadrisk.forecasts.interventions.from_log import log_subject
+from roadrisk.forecasts.interventions.from_table import table_subject
+from roadrisk.forecasts.interventions.study import study
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.subjects import log_subject, table_subject
-from roadrisk.forecasts.unusual_days import judge_days
+from roadrisk.forecasts.timeline import wall_clock
+from roadrisk.forecasts.watching.monitoring import monitor
+from roadrisk.forecasts.watching.unusual_days import judge_days
 from tests.fixtures.logs import APART, DAY, TODAY, incident_times, log_incidents
 from tests.fixtures.sites import lay_road
 
@@ -115,6 +117,18 @@ def test_an_intervention_is_measured_against_its_control(treated_road):
     assert found.periods["after"].sum() == 40
     untreated = study(log_subject(treated_road, TODAY - 40 * DAY, Selection(["S1"])))
     assert "no effect is shown" in untreated.summary.findings[0]
+
+
+def test_a_measure_that_works_at_night_is_set_against_the_day(site):
+    times = incident_times([40] * 100)
+    hours = wall_clock(times, site.zone) // 3600 % 24
+    prevented = (times >= TODAY - 40 * DAY) & ((hours >= 18) | (hours < 9)) & (times % 2 == 0)
+    log_incidents(site, times[~prevented])
+    subject = log_subject(site, TODAY - 40 * DAY, ALL, ALL, hours="18-9")
+    assert study(subject).summary.table["ratio"][0] == pytest.approx(0.5, abs=0.1)
+    assert subject.series.control.counts.sum() == ((hours >= 9) & (hours < 18)).sum()
+    with pytest.raises(BadInput, match="not a part of the day"):
+        log_subject(site, None, ALL, hours="6-6")
 
 
 def test_an_intervention_needs_a_date_in_the_log_and_a_separate_control(treated_road):

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from roadrisk.api.shapes import Items, Time, moment
 from roadrisk.forecasts.answers import Answer
-from roadrisk.forecasts.fits import fit_until, stored_fit
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
+from roadrisk.forecasts.fit.stored import fit_until, stored_fit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.site import Site
 from roadrisk.tables.writing import FileType, Frames, table_bytes, with_written_times

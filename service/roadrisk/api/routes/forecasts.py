@@ -26,12 +26,12 @@ from roadrisk.api.routes.forecast_shapes import (
 )
 from roadrisk.api.shapes import SpanDep, Time
 from roadrisk.api.wiring import SiteDep
-from roadrisk.forecasts import averages, expecting, simulating
 from roadrisk.forecasts.answers import Answer
 from roadrisk.forecasts.choices import Grouping, Period
-from roadrisk.forecasts.diagnosis import diagnose
+from roadrisk.forecasts.fit.diagnosis import diagnose
+from roadrisk.forecasts.planning import averages, expecting, simulating
+from roadrisk.forecasts.planning.week import typical_week
 from roadrisk.forecasts.timeline import day_of, midnight
-from roadrisk.forecasts.week import typical_week
 from roadrisk.log.coverage import coverage
 from roadrisk.site import Site
 from roadrisk.times import DAY_S
@@ -149,11 +149,9 @@ def forecasts(
         from roadrisk.forecasts.reports.forecast import forecast_report
 
         return html_reply(forecast_report(site, fit, question, answer))
-    return (
-        csv_reply(site, answer.table, "forecast")
-        if form is ReportForm.CSV
-        else told(site, answer, fit)
-    )
+    if form is ReportForm.CSV:
+        return csv_reply(site, answer.table, "forecast")
+    return told(site, answer, fit)
 
 
 @router.get(
@@ -168,9 +166,9 @@ def forecast_week(
     """Expected incidents in the 168 hours of an ordinary week, from Monday 00:00."""
     fit = fit_for(site, until)
     answer = typical_week(site, fit, selection)
-    return (
-        csv_reply(site, answer.table, "week") if form is TableForm.CSV else told(site, answer, fit)
-    )
+    if form is TableForm.CSV:
+        return csv_reply(site, answer.table, "week")
+    return told(site, answer, fit)
 
 
 @router.get(
@@ -216,7 +214,7 @@ def simulated_histories(
     dependencies=_VIEWER,
     response_model=Fitted[Average],
     response_model_exclude_unset=True,
-    responses=TABLE_REPLIES,
+    responses=REPORT_REPLIES,
 )
 def planners_averages(
     site: SiteDep,
@@ -224,7 +222,7 @@ def planners_averages(
     selection: SelectionDep,
     by: Annotated[Grouping | None, Query(description="Default: section; with none, month.")] = None,
     until: Until = None,
-    form: TableFormat = TableForm.JSON,
+    form: ReportFormat = ReportForm.JSON,
 ) -> object:
     """Mean predicted probability, and expected beside observed incidents.
 
@@ -234,8 +232,10 @@ def planners_averages(
     start, end = span.within(last - 28 * DAY_S, last, expecting.MOST_DAYS)
     fit = fit_for(site, until)
     answer = averages.averages(site, fit, start, end, by, selection)
-    return (
-        csv_reply(site, answer.table, "averages")
-        if form is TableForm.CSV
-        else told(site, answer, fit)
-    )
+    if form is ReportForm.HTML:
+        from roadrisk.forecasts.reports.averages import averages_report
+
+        return html_reply(averages_report(site, answer, start, end, selection))
+    if form is ReportForm.CSV:
+        return csv_reply(site, answer.table, "averages")
+    return told(site, answer, fit)

@@ -24,12 +24,13 @@ from roadrisk.api.routes.forecast_shapes import (
 from roadrisk.api.shapes import SpanDep, Time, moment
 from roadrisk.api.wiring import SiteDep
 from roadrisk.forecasts.choices import Lines, Size
-from roadrisk.forecasts.fits import Purpose, fit_until, stored_fit
-from roadrisk.forecasts.interventions import Study, study
-from roadrisk.forecasts.monitoring import monitor
+from roadrisk.forecasts.fit.stored import Purpose, fit_until, stored_fit
+from roadrisk.forecasts.interventions.from_log import log_subject
+from roadrisk.forecasts.interventions.from_table import MOST_PERIODS, table_subject
+from roadrisk.forecasts.interventions.study import Study, study
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.subjects import MOST_PERIODS, log_subject, table_subject
-from roadrisk.forecasts.unusual_days import judge_days
+from roadrisk.forecasts.watching.monitoring import monitor
+from roadrisk.forecasts.watching.unusual_days import judge_days
 from roadrisk.site import Site
 
 router = APIRouter(tags=["forecasts"])
@@ -188,12 +189,13 @@ def intervention_in_log(
     span: SpanDep,
     treated: SelectionDep,
     date: Annotated[str | None, Query(description="The first day after. Default: find it.")] = None,
+    hours: Annotated[str | None, Query(description="Of the day, such as 18-6.")] = None,
     control_section: Names = None,
     control_road: Names = None,
     control_direction: str | None = None,
     control_type: Names = None,
     control_rest: Annotated[
-        bool, Query(description="The untreated places, or else types.")
+        bool, Query(description="The other places, else types, else hours.")
     ] = False,
     level: Level = 0.95,
     seed: Seed = 0,
@@ -204,7 +206,8 @@ def intervention_in_log(
         control_section or (), control_road or (), control_direction, control_type or ()
     )
     control = others if others or control_rest else None
-    subject = log_subject(site, moment(date, site, "date"), treated, control, span.start, span.end)
+    when = moment(date, site, "date")
+    subject = log_subject(site, when, treated, control, span.start, span.end, hours)
     return _reply(site, study(subject, level, seed), form)
 
 

@@ -8,11 +8,11 @@ import polars as pl
 from roadrisk.conditions.variables import WEEKDAYS
 from roadrisk.forecasts.answers import Answer, percent
 from roadrisk.forecasts.choices import Period, Size
-from roadrisk.forecasts.diagnosis import Diagnosis, diagnose
-from roadrisk.forecasts.expecting import Question, forecast
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.diagnosis import Diagnosis, diagnose, tests_table
+from roadrisk.forecasts.fit.fitting import ForecastFit
+from roadrisk.forecasts.planning.expecting import Question, forecast
+from roadrisk.forecasts.planning.week import typical_week
 from roadrisk.forecasts.reports.opening import date_axis, local_times, open_report
-from roadrisk.forecasts.week import typical_week
 from roadrisk.reports import Colour, Report, plain_number
 from roadrisk.site import Site
 from roadrisk.times import local
@@ -173,17 +173,10 @@ def _add_model(report: Report, site: Site, diagnosis: Diagnosis) -> None:
         axes.set_ylabel("observed less expected")
         axes.legend()
         date_axis(axes)
-    tests = diagnosis.tests
-    rows = [
-        ("Bootstrap, over time", "drift, or a missing slow term", tests.over_time),
-        ("Bootstrap, over the week", "a missing daily or weekly term", tests.over_cycle),
-        ("Kolmogorov–Smirnov (Rao's correction)", "drift", tests.kolmogorov_smirnov),
-        ("Moran's spacings", "bunching", tests.moran),
-    ]
     report.table(
-        pl.DataFrame(rows, ["test", "a small p points to", "p"], orient="row"),
-        f"Tests of the pattern as a plain Poisson process (AIC {tests.aic:,.1f})",
-        formats={"p": ".3f"},
+        tests_table(diagnosis.tests),
+        "Tests of the pattern as a plain Poisson process",
+        formats={"p_value": ".3f"},
     )
     report.table(
         diagnosis.terms.table,

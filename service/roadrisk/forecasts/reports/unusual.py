@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from roadrisk.forecasts.choices import Size
+from roadrisk.forecasts.fit.sizes import LEAST_KNOWN
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.reports.opening import date_axis, local_times, open_report
-from roadrisk.forecasts.sizes import LEAST_KNOWN
-from roadrisk.forecasts.unusual_days import Days
+from roadrisk.forecasts.watching.unusual_days import Days
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
 from roadrisk_models.compound import arjas_curve, daily_rate, kernel_hazard, nelson_aalen

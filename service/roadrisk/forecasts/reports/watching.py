@@ -5,10 +5,10 @@ import polars as pl
 from matplotlib.axes import Axes
 
 from roadrisk.forecasts.answers import percent
-from roadrisk.forecasts.interventions import Study
-from roadrisk.forecasts.monitoring import Watch
+from roadrisk.forecasts.interventions.study import Study
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.reports.opening import date_axis, draw_residuals, local_times, open_report
+from roadrisk.forecasts.watching.monitoring import Watch
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
 from roadrisk_models.arrays import Floats
@@ -92,7 +92,8 @@ def intervention_report(site: Site | None, study: Study) -> Report:
             for found, colour in (False, Colour.GREY), (True, Colour.ORANGE):
                 own = study.made_up.filter(pl.col("found") == found)
                 label = "made up, significant" if found else "made up"
-                axes.plot(own["period"], own["ratio"], "o", color=colour, markersize=4, label=label)
+                dates = [subject.labels.index(date) for date in own["date"]]
+                axes.plot(dates, own["ratio"], "o", color=colour, markersize=4, label=label)
             axes.vlines(study.at, row["lower"], row["upper"], color=Colour.VERMILION, linewidth=3)
             axes.plot(study.at, row["ratio"], "o", color=Colour.VERMILION, label="real")
             axes.legend(ncols=3)

@@ -15,7 +15,9 @@ from roadrisk_models.intervention import (
     plain_ratio,
     rate_ratio,
 )
+from roadrisk_models.point_process import waves
 
+SEASON_WAVES = waves(range(1, 5))
 # The residuals are followed from this share of the time before the date, to show that they fit.
 LEAD_SHARE = 0.15
 NEAR_SHARE = 0.05
@@ -59,10 +61,10 @@ def study(subject: Subject, level: float = 0.95, seed: int = 0) -> Study:
     ratio, plain = rate_ratio(series, at, level), plain_ratio(series, at, level)
     made_up = pl.DataFrame(
         [
-            (own.at, own.ratio, own.p_value < 1 - level, usual.p_value < 1 - level)
+            (labels[own.at], own.ratio, own.p_value < 1 - level, usual.p_value < 1 - level)
             for own, usual in made_up_dates(series, at, level)
         ],
-        {"period": pl.Int64, "ratio": pl.Float64, "found": pl.Boolean, "plain_found": pl.Boolean},
+        {"date": pl.String, "ratio": pl.Float64, "found": pl.Boolean, "plain_found": pl.Boolean},
         orient="row",
     )
     summary = {

@@ -8,7 +8,7 @@ import polars as pl
 from roadrisk.errors import BadInput
 from roadrisk.forecasts.answers import check_range
 from roadrisk.forecasts.choices import Size
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.timeline import Timeline, time_column
 from roadrisk.site import Site

@@ -9,10 +9,10 @@ from roadrisk.errors import BadInput, Conflict
 from roadrisk.forecasts.answers import Answer, check_range, percent
 from roadrisk.forecasts.choices import Lines, Period, Size
 from roadrisk.forecasts.comparing import Comparison
-from roadrisk.forecasts.expecting import MOST_DAYS
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.history import History
 from roadrisk.forecasts.parts import Chosen, Selection
+from roadrisk.forecasts.planning.expecting import MOST_DAYS
 from roadrisk.forecasts.timeline import as_date, day_of, midnight, period_edges, time_column
 from roadrisk.log.coverage import coverage
 from roadrisk.site import Site

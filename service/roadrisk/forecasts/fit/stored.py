@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 import sqlalchemy as sa
 
-from roadrisk.forecasts.documents import FORMAT_VERSION, from_document, to_document
-from roadrisk.forecasts.fitting import ForecastFit, fit_forecasts
-from roadrisk.forecasts.outside import variables_path
+from roadrisk.forecasts.fit.documents import FORMAT_VERSION, from_document, to_document
+from roadrisk.forecasts.fit.fitting import ForecastFit, fit_forecasts
+from roadrisk.forecasts.fit.outside import variables_path
 from roadrisk.forecasts.timeline import day_of, day_start, midnight, month_start
 from roadrisk.log.coverage import coverage
 from roadrisk.site import Site

@@ -9,16 +9,16 @@ import polars as pl
 from roadrisk.errors import BadInput, Conflict
 from roadrisk.forecasts.answers import Answer, check_level, check_range
 from roadrisk.forecasts.choices import Period
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
+from roadrisk.forecasts.fit.sizes import SizeFit
 from roadrisk.forecasts.history import History
 from roadrisk.forecasts.parts import Chosen, Selection
-from roadrisk.forecasts.sizes import SizeFit
 from roadrisk.forecasts.timeline import Timeline, period_edges, time_column
 from roadrisk.site import Site
 from roadrisk.times import DAY_S, iso
 from roadrisk_models.arrays import Floats, Ints
-from roadrisk_models.long_term import count_bounds, total_bounds
-from roadrisk_models.long_term.bounds import count_law
+from roadrisk_models.compound import total_bounds
+from roadrisk_models.long_term import count_bounds
 from roadrisk_models.long_term.breakdown import time_classes
 
 MOST_DAYS = 7400
@@ -117,9 +117,8 @@ class _Rows:
     def firsts(self) -> Ints:
         if not self.per_section:
             return np.zeros(1, dtype=np.int64)
-        return np.unique(np.minimum(self.places, self.fit.parts.section_count), return_index=True)[
-            1
-        ]
+        keys = np.minimum(self.places, self.fit.parts.section_count)
+        return np.unique(keys, return_index=True)[1]
 
     @property
     def count(self) -> int:
@@ -168,12 +167,12 @@ class _Totals:
         mean, square = (
             self._sum(own, np.array([law.moment(p) for law in by_type]).T) for p in (1, 2)
         )
-        nonzero = self._sum(own, np.array([1 - law.chance_of_zero() for law in by_type]).T)
-        shape, p = count_law(nonzero, variance)
+        law = laws.of_types(own.types)
+        chances = law.chances.mean(axis=0)
         # The mean size is itself estimated, from `known` sizes.
-        count = self._sum(own, np.ones((24, len(by_type))))
-        estimation = np.maximum(count * square - mean**2, 0) / laws.of_types(own.types).known
-        return mean, *total_bounds(mean, square + mean**2 * variance + estimation, p**shape, level)
+        spread = chances @ law.sizes**2 / max(chances @ law.sizes, 1e-100) ** 2
+        variance = variance + max(spread - 1, 0) / law.known
+        return mean, *total_bounds(mean, square, variance, law.sizes, chances, level)
 
     def _sum(self, own: Chosen, each: Floats) -> Floats:
         """The expected sum of a value that each incident has by its hour of day and type."""

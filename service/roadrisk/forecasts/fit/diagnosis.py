@@ -1,13 +1,13 @@
 """What a fit is made of, and how well it fits the log that it came from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
 from roadrisk.forecasts.answers import Answer
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.timeline import time_column
 from roadrisk.site import Site
 from roadrisk_models.drift.hypotheses import YEAR_DAYS
@@ -31,7 +31,7 @@ def diagnose(site: Site, fit: ForecastFit) -> Diagnosis:
     line, rhythm = history.timeline, fit.outlook.rhythm
     log, _ = history.daily_log()
     outside = fit.outside.on(line.days)
-    sample = log.sample(replace(rhythm.calendar, with_trend=True).columns(line.days, outside))
+    sample = log.sample(rhythm.calendar.columns(line.days, outside))
     tests = judge_fit(sample, rhythm.intensity, np.random.default_rng(0))
 
     pattern = rhythm.intensity.expected(sample).sum(axis=1)
@@ -56,6 +56,16 @@ def diagnose(site: Site, fit: ForecastFit) -> Diagnosis:
         }
     ).filter(watched)
     return Diagnosis(Answer(_terms(fit), list(fit.notes), _findings(fit, tests)), tests, days)
+
+
+def tests_table(tests: FitTests) -> pl.DataFrame:
+    rows = [
+        ("Bootstrap, over time", "drift, or a missing slow term", tests.over_time),
+        ("Bootstrap, over the week", "a missing daily or weekly term", tests.over_cycle),
+        ("Kolmogorov–Smirnov (Rao's correction)", "drift", tests.kolmogorov_smirnov),
+        ("Moran's spacings", "bunching", tests.moran),
+    ]
+    return pl.DataFrame(rows, ["test", "detects", "p_value"], orient="row")
 
 
 def _name(term: Term) -> str:
@@ -83,13 +93,16 @@ def _findings(fit: ForecastFit, tests: FitTests) -> list[str]:
     intensity, movement = fit.outlook.rhythm.intensity, fit.outlook.drift.movement
     effects = dict(zip(intensity.terms, np.expm1(intensity.coefficients), strict=True))
     findings = [
-        f"The fit rests on {fit.incidents:,} incidents and has {len(effects)} terms. Around its "
-        f"pattern, the level wanders by about {np.sqrt(movement.walk_variance[0] * YEAR_DAYS):.0%} "
-        f"a year, passing spells move it by {np.sqrt(movement.spell_variance[0]):.0%}, and single "
-        f"days by {np.sqrt(movement.step_variance[0]):.0%} beyond chance."
+        f"The fit rests on {fit.incidents:,} incidents and has {len(effects)} terms "
+        f"(AIC {tests.aic:,.1f}). Around its pattern, the level wanders by about "
+        f"{np.sqrt(movement.walk_variance[0] * YEAR_DAYS):.0%} a year, passing spells move it by "
+        f"{np.sqrt(movement.spell_variance[0]):.0%}, and single days by "
+        f"{np.sqrt(movement.step_variance[0]):.0%} beyond chance."
     ]
     if TREND in effects:
         findings.append(f"Over the log, the rate changed by {effects[TREND]:+.1%} a year.")
+    if abs(change := fit.outlook.drift.yearly_change) >= 0.005:
+        findings.append(f"Forecasts carry on a change of {change:+.1%} a year, which slowly fades.")
     each = {
         f"variable: {column.name}": f" for each {column.sd:.3g} more"
         for column in fit.outside.measured

@@ -12,10 +12,10 @@ from roadrisk.errors import Conflict
 from roadrisk.forecasts.answers import Answer, check_range
 from roadrisk.forecasts.choices import Grouping, Period
 from roadrisk.forecasts.comparing import Comparison
-from roadrisk.forecasts.expecting import MOST_DAYS, WEEK_HOURS
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.history import History
 from roadrisk.forecasts.parts import Chosen, Selection
+from roadrisk.forecasts.planning.expecting import MOST_DAYS, WEEK_HOURS
 from roadrisk.forecasts.timeline import period_edges, time_column
 from roadrisk.risk.kept import kept_predictions
 from roadrisk.risk.predicting import predict
@@ -93,13 +93,24 @@ def averages(
             pl.when(pl.col("expected") > 0).then(pl.col("expected", "observed"))
         )
 
-    if by is not Grouping.TYPE:
-        return Answer(table(chosen), notes + list(fit.notes))
-    tables = [
-        table(own).with_columns(type=pl.lit(fit.parts.types[k]))
-        for k, own in chosen.each_type().items()
-    ]
-    return Answer(pl.concat(tables), notes + list(fit.notes))
+    if by is Grouping.TYPE:
+        rows = pl.concat(
+            table(own).with_columns(type=pl.lit(fit.parts.types[kind]))
+            for kind, own in chosen.each_type().items()
+        )
+    else:
+        rows = table(chosen)
+    return Answer(rows, [*notes, *fit.notes], [_finding(rows, selection)])
+
+
+def _finding(rows: pl.DataFrame, selection: Selection) -> str:
+    expected, observed = rows.select(pl.col("expected", "observed").sum()).row(0)
+    if not expected:
+        return "The log was not kept in this range, so nothing can be set beside it."
+    return (
+        f"The log has {observed:,} incidents where {expected:,.1f} were expected "
+        f"({observed / expected - 1:+.0%}), counting {selection.words}."
+    )
 
 
 def _rows(
@@ -115,9 +126,8 @@ def _rows(
         return pl.Series("road", roads, dtype=pl.String).to_frame(), numbers[places]
     if by is Grouping.HOUR_OF_WEEK:
         hours = np.arange(WEEK_HOURS)
-        return pl.DataFrame(
-            {"weekday": np.array(WEEKDAYS)[hours // 24], "hour": hours % 24}
-        ), groups
+        labels = {"weekday": np.array(WEEKDAYS)[hours // 24], "hour": hours % 24}
+        return pl.DataFrame(labels), groups
     if by is Grouping.MONTH:
         return time_column("start", months[:-1]).to_frame(), groups
     return pl.DataFrame({"type": [""]}), groups

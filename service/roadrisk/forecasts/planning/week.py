@@ -5,7 +5,7 @@ import polars as pl
 
 from roadrisk.conditions.variables import WEEKDAYS
 from roadrisk.forecasts.answers import Answer
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.site import Site
 from roadrisk_models.long_term import Stretch

@@ -1,5 +1,6 @@
 """Each incident's minutes of blockage, casualties and cost, and their laws by type."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -50,6 +51,21 @@ class SizeFit:
 
     def of_types(self, types: Bools) -> SizeLaw:
         return self.of_type(int(types.argmax())) if types.sum() == 1 else self.pooled
+
+
+def sizes_table(fits: Mapping[Size, SizeFit], types: Sequence[str]) -> pl.DataFrame:
+    """One incident's size by hour, for all types (null) and for each that has its own law."""
+    rows = [
+        (size, name, hour, *figures, law.known)
+        for size, fit in fits.items()
+        for name, law in [(None, fit.pooled), *((types[k], own) for k, own in fit.by_type.items())]
+        for hour, figures in enumerate(
+            zip(law.effects, law.moment(1), law.quantile(0.5), law.quantile(0.95), strict=True)
+        )
+    ]
+    schema = {"size": pl.String, "type": pl.String, "hour": pl.Int64}
+    schema |= dict.fromkeys(("effect", "mean", "median", "upper"), pl.Float64)
+    return pl.DataFrame(rows, schema | {"known": pl.Int64}, orient="row")
 
 
 def fit_size_laws(

@@ -8,7 +8,7 @@ import polars as pl
 from roadrisk.errors import BadInput, Conflict
 from roadrisk.forecasts.answers import Answer, check_level, check_range, percent
 from roadrisk.forecasts.comparing import Comparison
-from roadrisk.forecasts.fitting import ForecastFit
+from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.timeline import as_date, day_start, month_start, time_column
 from roadrisk.log.coverage import coverage

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadrisk.forecasts.choices import Size
-from roadrisk.forecasts.history import Gap, History, gap_notes, whole_history
-from roadrisk.forecasts.outside import Outside
+from roadrisk.forecasts.fit.outside import Outside
+from roadrisk.forecasts.fit.sizes import Measuring, SizeFit, fit_size_laws
+from roadrisk.forecasts.history import Gap, History, gap_notes, whole_history, years_before
 from roadrisk.forecasts.parts import Parts
-from roadrisk.forecasts.sizes import Measuring, SizeFit, fit_size_laws
 from roadrisk.forecasts.timeline import Timeline
 from roadrisk.log.coverage import coverage
 from roadrisk.site import Site
 from roadrisk.times import DAY_S
 from roadrisk_models.arrays import Floats
-from roadrisk_models.drift.hypotheses import YEAR_DAYS
 from roadrisk_models.long_term import Breakdown, Outlook, Stretch, fit_breakdown, fit_rhythm
 
 FEW_INCIDENTS = 30
@@ -49,8 +48,7 @@ class ForecastFit:
 
 def fit_forecasts(site: Site, until: int) -> ForecastFit:
     settings = site.settings.forecasts
-    start = coverage(site, until).end - round(settings.history_years * YEAR_DAYS) * DAY_S
-    history, gaps = whole_history(site, start, until)
+    history, gaps = whole_history(site, years_before(site, coverage(site, until).end), until)
     line, events = history.timeline, history.counted()
 
     log, rounded_to_s = history.daily_log()
@@ -62,7 +60,6 @@ def fit_forecasts(site: Site, until: int) -> ForecastFit:
         optional=optional,
         alpha=settings.term_alpha,
         long_periods_days=settings.long_periods_days,
-        carry_trend=settings.carry_trend,
     )
     breakdown = fit_breakdown(
         history.parts.layout(site.network()),
@@ -90,7 +87,7 @@ def fit_forecasts(site: Site, until: int) -> ForecastFit:
         parts=history.parts,
         gaps=tuple(gaps),
         outside=outside,
-        outlook=Outlook.of(rhythm, log, kept | optional),
+        outlook=Outlook.of(rhythm, log, kept | optional, settings.carry_trend),
         breakdown=breakdown,
         measuring=measuring,
         sizes=sizes,

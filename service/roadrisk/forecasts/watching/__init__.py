@@ -1,0 +1,1 @@
+"""The log set against a fit: lasting departures and unusual days."""
