@@ -31,7 +31,8 @@ def list_all(output: Output = None) -> None:
             for model in list_models(site)
         ]
         columns = list(ModelSummary.model_fields)
-        emit(pl.DataFrame(rows, columns, infer_schema_length=None), output, site.zone)
+        table = pl.DataFrame(rows, columns, infer_schema_length=None)
+        emit(table.with_columns(pl.col(pl.Float64).round(3)), output, site.zone)
 
 
 @commands.command()

@@ -10,7 +10,7 @@ from roadrisk.cli.opening import open_site
 from roadrisk.cli.output import Output, emit, say
 from roadrisk.errors import BadInput
 from roadrisk.kinds import ModelKind
-from roadrisk.times import DAY_S, parse_range, parse_time
+from roadrisk.times import DAY_S, PERIOD_S, ceil_to, parse_range, parse_time
 
 commands = typer.Typer()
 commands.add_typer(model_versions.commands, name="models")
@@ -54,6 +54,8 @@ def predict(
         first, last = parse_range(start, end, site.zone)
         if last - first > _MOST_DAYS * DAY_S:
             raise BadInput(f"The range is over the limit of {_MOST_DAYS:,} days.")
+        if ceil_to(first, PERIOD_S) >= last:
+            raise BadInput("No 5-minute period starts in that range. Make it longer.")
         fitted = active_model(site) if version is None else stored_model(site, version)
         if fitted is None:
             say("There is no model yet, so there are no probabilities. Run `roadrisk fit`.")

@@ -27,10 +27,15 @@ def unseen_history(site: Site, start: int, end: int, *models: FittedModel) -> Hi
                 "or use `roadrisk evaluate --backtest DAYS`."
             )
     history = History.of(site, start, end)
+    if not history.coverage:
+        raise Conflict("There is no incident log to score against. Import incidents first.")
     if history.start >= history.end:
+        first, last = (
+            iso(time, site.zone) for time in (history.coverage.start, history.coverage.end)
+        )
         raise Conflict(
-            "The incident log covers none of that period, so there is nothing to score against. "
-            f"It reaches up to {iso(history.coverage.end, site.zone)}."
+            f"The incident log covers none of the period from {iso(start, site.zone)}, so there is "
+            f"nothing to score against. It covers {first} to {last}."
         )
     return history
 

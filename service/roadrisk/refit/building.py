@@ -96,7 +96,7 @@ def _require_incidents(history: History, count: int) -> None:
         raise CannotFit(
             f"A fit needs {needed} verified incidents on sections, in periods that the log "
             f"covers, and there are {count}{before}: {needed - count} more are needed. Import a "
-            "longer log, or choose a later --until."
+            "longer log, or fit up to a later time."
         )
 
 

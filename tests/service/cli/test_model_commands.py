@@ -36,6 +36,10 @@ def test_predict_gives_every_section_period_by_either_model(run):
     assert logistic["time"][0] == "2024-05-26T00:00:00+00:00"
     assert set(logistic["status"]) == {"live", "fallback"}
     assert (logistic["probability"] != classed["probability"]).all()
+    assert (
+        "No 5-minute"
+        in run("predict", "--from", "2024-05-26T00:01", "--to", "2024-05-26T00:04").err
+    )
     assert "no test" in run("predict", "--from", "2024-05-20", "--to", "2024-05-21").err
 
 
@@ -46,6 +50,7 @@ def test_before_any_fit_the_status_is_no_model(run, tmp_path):
     rows = table(run("predict", "--from", "2024-05-26", "--to", "2024-05-26T00:10"))
     assert rows.select("probability", "status").rows() == [(None, "no_model")] * 2
     assert "roadrisk fit" in run("evaluate", *TEST_DAYS).err
+    assert "no incident log" in run("evaluate", *TEST_DAYS, "--backtest", 4).err
     assert table(run("models", "list")).is_empty()
 
 
