@@ -33,7 +33,10 @@ def events_at(
 
     open_s = settings.incident_open_min * 60
     # Every report counts, verified or not, since none could be told apart when it came in.
-    recent = on_network(incidents).where(incidents.c.time.between(first - DAY_S - open_s, last))
+    recent = on_network(incidents).where(
+        incidents.c.time.between(first - DAY_S - open_s, last),
+        (incidents.c.time >= first - open_s) | (incidents.c.reported_time >= first - open_s),
+    )
     for row in connection.execute(recent):
         known = row.time if row.reported_time is None else max(row.time, row.reported_time)
         lasted = None if row.duration_min is None else row.time + row.duration_min * 60

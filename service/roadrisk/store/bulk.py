@@ -101,9 +101,13 @@ def read_numbers(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) 
         # As Python tuples, all the rows at once would take five times the memory.
         parts = [np.array(rows, dtype=float) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
         return np.concatenate([np.empty((0, width)), *parts]).T
-    with cursor.copy(f"COPY ({sql}) TO STDOUT (FORMAT CSV, HEADER)") as copy:
-        text = b"".join(copy)
-    return pl.read_csv(text, schema_overrides=[pl.Float64] * width).to_numpy().T
+    # All rows as one CSV text: the driver's cost is by the row, even in a COPY.
+    cursor.execute(f"SELECT string_agg(btrim(line::text, '()'), E'\\n') FROM ({sql}) AS line")
+    (text,) = cursor.fetchone()
+    if text is None:
+        return np.empty((width, 0))
+    schema = {str(column): pl.Float64 for column in range(width)}
+    return pl.read_csv(text.encode(), has_header=False, schema=schema).to_numpy().T
 
 
 def _stage(connection: sa.Connection, target: str, names: str, rows: pl.DataFrame) -> None:
