@@ -52,6 +52,10 @@ groups:
         annotations: {summary: "A webhook's receiver is not taking alarms."}
 
       - alert: RoadriskFailingRequests
-        expr: sum(increase(roadrisk_request_seconds_count{status="500"}[10m])) > 0
+        # A route's first failure starts its series, which increase() does not count.
+        expr: >
+          sum(increase(roadrisk_request_seconds_count{status="500"}[10m])) > 0
+          or count(roadrisk_request_seconds_count{status="500"}
+            unless roadrisk_request_seconds_count offset 10m) > 0
         labels: {severity: warning}
         annotations: {summary: "Requests fail. The log has the cause."}

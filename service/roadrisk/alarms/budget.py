@@ -59,10 +59,13 @@ class Budget:
             text += (
                 f" They would have caught {self.caught} of {self.incidents} incidents "
                 f"({self.caught / self.incidents:.0%}); that is "
-                f"{self.alarms / self.incidents:.1f} alarms for each incident."
+                f"{self.alarms / self.incidents:.1f} alarms for each incident"
             )
-        if self.caught:
-            text += f" For each one caught, it is {self.alarms / self.caught:.0f}."
+            text += (
+                f", and {self.alarms / self.caught:.0f} for each one caught."
+                if self.caught
+                else "."
+            )
         return text
 
 

@@ -30,8 +30,8 @@ class _Guard:
         if actor is None:
             raise not_logged_in()
         if actor.role not in self.admitted:
-            needed = " or ".join(self.admitted)
-            raise Refusal(403, f"This needs the role {needed}; {actor.name} has {actor.role}.")
+            needed = ", ".join(self.admitted)
+            raise Refusal(403, f"{actor.name!r} has the role {actor.role}. This is for: {needed}.")
         return actor
 
 

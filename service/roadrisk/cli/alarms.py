@@ -37,8 +37,10 @@ def load(
     with open_site() as site:
         last = site.now() + 1 if end is None else parse_time(end, site.zone)
         first = last - 7 * DAY_S if start is None else parse_time(start, site.zone)
-        if not 0 < last - first <= MOST_DAYS * DAY_S:
-            raise BadInput(f"--to (by default now) must follow --from within {MOST_DAYS} days.")
+        if last <= first:
+            raise BadInput("--from must be earlier than --to, which by default is now.")
+        if last - first > MOST_DAYS * DAY_S:
+            raise BadInput(f"The range is longer than {MOST_DAYS} days. Give an earlier --to.")
         _tell_load(site, recorded_load(site, first, last), [], report, output)
 
 

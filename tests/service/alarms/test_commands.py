@@ -41,4 +41,9 @@ def test_thresholds_are_listed_with_what_set_them(command):
 def test_a_site_with_no_alarms_yet_gives_empty_tables(command):
     assert table(command("alarms", "events")).is_empty()
     assert table(command("webhooks", "log")).is_empty()
-    assert ("alarms", 0) in table(command("alarms", "load")).select("figure", "value").rows()
+
+
+def test_a_service_that_never_ran_is_not_called_within_its_budget(command):
+    ran = command("alarms", "load")
+    assert table(ran)["met"].is_null().all()
+    assert "Nothing was watched" in ran.err

@@ -94,7 +94,9 @@ def recorded_load(site: Site, start: int, end: int) -> Load:
         spans = connection.execute(sa.select(live_spans).where(ran)).all()
     # Time in which the service did not run would make the rate look lower than it was.
     watched_s = sum(min(it.end_time + CYCLE_S, end) - max(it.start_time, start) for it in spans)
-    return _load(site, stays, np.array(asked, dtype=np.int64), start, end, watched_s or end - start)
+    if stays and not watched_s:
+        watched_s = end - start
+    return _load(site, stays, np.array(asked, dtype=np.int64), start, end, watched_s)
 
 
 def rehearsed_load(site: Site, playback: Playback, start: int, end: int) -> Load:

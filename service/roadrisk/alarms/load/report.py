@@ -1,6 +1,6 @@
 """The alarm load as a table, and as a page to hand round."""
 
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import polars as pl
@@ -28,12 +28,16 @@ def yardsticks(load: Load, operators: int) -> pl.DataFrame:
     ]
     schema = {"figure": pl.String, "value": pl.Float64, "limit": pl.Float64}
     table = pl.DataFrame(figures, schema, orient="row")
-    return table.with_columns(met=pl.col("value") <= pl.col("limit")).with_columns(
-        pl.col("value", "limit").round(2)
-    )
+    met = pl.when(load.hours > 0).then(pl.col("value") <= pl.col("limit"))
+    return table.with_columns(pl.col("value", "limit").round(2), met=met)
 
 
 def verdict(load: Load) -> str:
+    if not load.hours:
+        return (
+            "Nothing was watched in this range, so it tells nothing of the load. "
+            "`roadrisk alarms rehearse` plays the alarms over days with imported readings."
+        )
     side = "within" if load.within_budget else "over"
     return (
         f"{load.alarms} alarms in {load.hours:.0f} hours is {load.per_hour:.2f} an hour, {side} "
@@ -46,7 +50,8 @@ def write_report(site: Site, load: Load, remarks: list[str], path: Path) -> None
     from roadrisk.reports import Colour, Report
 
     about = site.settings.site
-    subtitle = f"{about.name}, {load.start} to {load.end}"
+    start, end = (f"{datetime.fromisoformat(it):%Y-%m-%d %H:%M}" for it in (load.start, load.end))
+    subtitle = f"{about.name}, {start} to {end}"
     report = Report("Alarm load", subtitle=subtitle, simulated=about.simulated)
     report.finding(verdict(load))
     for remark in remarks:
