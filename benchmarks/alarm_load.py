@@ -26,7 +26,7 @@ from roadrisk.live.cycle import Cycle
 from roadrisk.refit.fitting import fit_site
 from roadrisk.settings.root import Settings
 from roadrisk.site import Site
-from roadrisk.times import CYCLE_S, DAY_S, PERIOD_S, parse_range
+from roadrisk.times import CYCLE_S, DAY_S, PERIOD_S, parse_range, parse_time
 
 
 @contextmanager
@@ -36,11 +36,11 @@ def orange_county(_live_days: int) -> Iterator[tuple[Site, int, int]]:
 
 
 @contextmanager
-def simulated(live_days: int) -> Iterator[tuple[Site, int, int]]:
-    """Four weeks to fit on, then 30 days; the live ones have 30-second readings."""
+def simulated(live_days: int, days: int = 30) -> Iterator[tuple[Site, int, int]]:
+    """Four weeks to fit on, then these days; the live ones have 30-second readings."""
     world = World(seed=1)
-    start, end = parse_range("2024-06-03", "2024-07-03", world.zone)
-    first = start - 28 * DAY_S
+    start = parse_time("2024-06-03", world.zone)
+    first, end = start - 28 * DAY_S, start + days * DAY_S
     with TemporaryDirectory() as name, Site(Settings(), Path(name), FixedClock(end)) as site:
 
         def store(kind, rows):

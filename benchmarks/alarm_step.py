@@ -60,13 +60,13 @@ def step_ms(site: Site, clock: FixedClock, model: FittedModel, alarms: int) -> f
 
 
 def main() -> None:
-    with simulated(0) as (small, start, _):
+    with simulated(live_days=0, days=0) as (small, start, _):
         model, _ = fit_site(small, start)
     clock = FixedClock(start)
     with TemporaryDirectory() as name, Site(Settings(), Path(name), clock) as site:
         lay_roads(site)
         for alarms in (0, 10, 100, 1000):
-            steps = [step_ms(site, clock, model, alarms) for _ in range(60)]
+            steps = [step_ms(site, clock, model, alarms) for _ in range(60 if alarms else 10)]
             print(
                 f"{len(open_alarms(site)):>5} alarms: {steps[4]:.0f} ms in the step that raises "
                 f"them, {median(steps[-5:]):.0f} ms while they stand"

@@ -35,10 +35,6 @@ async def _site(connection: HTTPConnection) -> Site:
     return connection.app.state.site
 
 
-async def _board(connection: HTTPConnection) -> Board:
-    return connection.app.state.board
-
-
 async def _register(connection: HTTPConnection) -> Register:
     return connection.app.state.register
 
@@ -48,6 +44,5 @@ async def _snapshot(connection: HTTPConnection) -> Snapshot:
 
 
 SiteDep = Annotated[Site, Depends(_site)]
-BoardDep = Annotated[Board, Depends(_board)]
 RegisterDep = Annotated[Register, Depends(_register)]
 SnapshotDep = Annotated[Snapshot, Depends(_snapshot)]

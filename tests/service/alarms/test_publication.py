@@ -20,9 +20,9 @@ def unmapped(alarmed):
         yield again
 
 
-def published(site, alarms=None):
+def published(site, alarms=None, cycle_time=NOON + 360):
     alarms = open_alarms(site) if alarms is None else alarms
-    return etree.fromstring(publication(site, alarms, NOON + 450))
+    return etree.fromstring(publication(site, alarms, cycle_time, cycle_time + 90))
 
 
 def test_geojson_draws_an_alarm_along_its_sections(alarmed):
@@ -58,6 +58,16 @@ def test_datex_says_risk_of_with_place_and_validity(alarmed):
     assert root.findtext(".//{*}posList").startswith("52.009000 0.000000 ")
     assert [it.text for it in root.iterfind(".//{*}distanceAlong")] == ["1000", "3000"]
     assert root.findtext(".//{*}informationStatus") == "real"
+
+
+def test_a_datex_record_has_a_higher_version_whenever_it_changes(alarmed):
+    def version(cycle_time):
+        record = published(alarmed.site, cycle_time=cycle_time).find(".//{*}situationRecord")
+        return int(record.get("version"))
+
+    first, next_cycle = version(NOON + 150), version(NOON + 180)
+    assert alarmed.cycles(".XH") == ["moved"]
+    assert first < next_cycle < version(NOON + 180)
 
 
 def test_a_simulated_site_publishes_test_data(make_site, road_of):

@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from zoneinfo import ZoneInfo
 
 from lxml import etree
 
@@ -9,7 +10,7 @@ from roadrisk.alarms.publishing.geojson import line_of
 from roadrisk.alarms.shapes import Alarm
 from roadrisk.network.network import Network
 from roadrisk.site import Site
-from roadrisk.times import iso
+from roadrisk.times import CYCLE_S, iso, parse_time
 
 _NAMESPACES = {
     "d2": "http://datex2.eu/schema/3/d2Payload",
@@ -25,7 +26,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 Element = etree._Element
 
 
-def publication(site: Site, alarms: list[Alarm], valid_until: int) -> bytes:
+def publication(site: Site, alarms: list[Alarm], cycle_time: int, valid_until: int) -> bytes:
     """A full snapshot: a situation that is no longer in it has ended."""
     root = etree.Element(
         f"{{{_NAMESPACES['d2']}}}payload",
@@ -41,28 +42,32 @@ def publication(site: Site, alarms: list[Alarm], valid_until: int) -> bytes:
     for alarm in alarms:
         situation = _add(root, "sit:situation", id=f"roadrisk-{alarm.id}")
         _add(situation, "sit:headerInformation/com:informationStatus", status)
-        _locate(_record(situation, alarm, iso(valid_until, site.zone)), alarm, network)
+        _locate(_record(situation, alarm, cycle_time, valid_until, site.zone), alarm, network)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _record(situation: Element, alarm: Alarm, valid_until: str) -> Element:
+def _record(
+    situation: Element, alarm: Alarm, cycle_time: int, valid_until: int, zone: ZoneInfo
+) -> Element:
     # Not an Accident: a reader that overlooks "riskOf" would tell drivers of a crash.
     record = _add(
         situation,
         "sit:situationRecord",
         kind="sit:GenericSituationRecord",
         id=f"roadrisk-{alarm.id}-1",
-        version=str(alarm.version),
+        # Each cycle moves the end of its validity, which a reader takes only from a new version.
+        version=str(alarm.version + cycle_time // CYCLE_S),
     )
     add = partial(_add, record)
     add("sit:situationRecordCreationTime", alarm.time)
-    add("sit:situationRecordVersionTime", alarm.changed_time)
+    changed = max(parse_time(alarm.changed_time, zone), cycle_time)
+    add("sit:situationRecordVersionTime", iso(changed, zone))
     add("sit:probabilityOfOccurrence", "riskOf")
     validity = add("sit:validity")
     _add(validity, "com:validityStatus", "definedByValidityTimeSpec")
     period = _add(validity, "com:validityTimeSpecification")
     _add(period, "com:overallStartTime", alarm.time)
-    _add(period, "com:overallEndTime", valid_until)
+    _add(period, "com:overallEndTime", iso(valid_until, zone))
     lost = ["Its sections have no fresh traffic data."] if alarm.data_lost else []
     for text in (alarm.message, *(reason.text for reason in alarm.reasons), *lost):
         add("sit:nonGeneralPublicComment/sit:comment/com:values/com:value", text, lang="en")

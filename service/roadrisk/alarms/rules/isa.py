@@ -4,7 +4,6 @@ import numpy as np
 
 from roadrisk_models.arrays import Bools, Ints
 
-PER_OPERATOR_HOUR = 6.0
 FLOOD_WINDOW_S = 600
 FLOOD_ALARMS = 10
 FLOOD_SHARE = 0.01

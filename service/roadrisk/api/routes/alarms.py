@@ -90,7 +90,8 @@ def alarms_as_geojson(site: SiteDep, _current: SnapshotDep) -> Response:
 )
 def alarms_as_datex2(site: SiteDep, snapshot: SnapshotDep) -> Response:
     """The same alarms as a DATEX II version 3 situation publication."""
-    document = publication(site, find_alarms(site, _PUBLISHED), snapshot.valid_until)
+    alarms = find_alarms(site, _PUBLISHED)
+    document = publication(site, alarms, snapshot.time, snapshot.valid_until)
     return Response(document, media_type="application/xml")
 
 
