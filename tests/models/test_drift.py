@@ -70,3 +70,10 @@ def test_slopes_still_to_come_add_the_covariance_of_their_running_sum():
     moves = (1 - kept ** np.maximum(days[:, None] - np.arange(700) - 1, 0)) / (1 - kept)
     still = Drift(Movement(*np.zeros((4, 1))), 1.0, np.zeros((1, 3)), np.zeros((1, 3, 3)))
     assert still.outlook(days, 0)[1] == pytest.approx((1 - kept**2) * moves @ moves.T, abs=1e-5)
+
+
+def test_days_that_vary_widely_do_not_pull_the_forecast_down():
+    counts = np.random.default_rng(0).negative_binomial(6, 6 / 56, 1000) * 1.0
+    drift = follow_drift(counts, np.full(1000, 50.0))
+    mornings = [50 * drift.outlook(np.array([day]), day)[0].item() for day in range(1000)]
+    assert np.mean(mornings) == pytest.approx(counts.mean(), rel=0.02)

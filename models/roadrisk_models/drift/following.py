@@ -112,8 +112,9 @@ def _filter(
         mean = pattern * np.exp(state[0] + state[1] + variance / 2)
         yield state, doubt, mean, variance
 
-        spread = 1 + variance * mean
-        surprise = np.log((1 + variance * count) / spread) / variance if pattern else 0.0
+        spread, seen = 1 + variance * mean, 1 + variance * count
+        # The state is a mean of logs, which rises by half of the variance that the count removes.
+        surprise = np.log(seen / spread) / variance + (1 - 1 / seen) / 2 if pattern else 0.0
         state = state + with_rate * surprise
         doubt = doubt - with_rate * (with_rate * (mean / spread))[:, None]
         state[0] += state[2]
