@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import ndtri
 
 from roadrisk_models.arrays import Floats, Ints
 from roadrisk_models.drift.hypotheses import YEAR_DAYS
@@ -112,12 +113,13 @@ class Rhythm:
         """[7, 96]: the factor of each quarter hour of the week."""
         return self.intensity.cycle_factor(bin_phases(7 * QUARTERS)).reshape(7, QUARTERS)
 
-    def week_band(self, level: float) -> tuple[Floats, ...]:
-        """[672] each: the same factors, and bounds on them given the week's total."""
+    def week_band(self, level: float, total_variance: float = 0.0) -> tuple[Floats, ...]:
+        """[672] each: the same factors with bounds, given the variance of the week's log total."""
         design = wave_design(self.intensity.terms, bin_phases(7 * QUARTERS))
         week = self.week().ravel()
-        centre, lower, upper = self.intensity.band(design - week @ design / week.sum(), level)
-        return week, week * lower / centre, week * upper / centre
+        centre, _, upper = self.intensity.band(design - week @ design / week.sum(), level)
+        reach = np.hypot(np.log(upper / centre), ndtri((1 + level) / 2) * np.sqrt(total_variance))
+        return week, week * np.exp(-reach), week * np.exp(reach)
 
     def rates(self, days: Ints, outside: Mapping[str, Floats]) -> Floats:
         """[days, 96]: events per hour."""

@@ -116,7 +116,10 @@ def predict(
     found = predictions(fitted, sites, level)
     if output is None and sys.stdout.isatty():
         found = with_intervals_as_text(found)
-    deliver(found, output, fitted.findings(), fitted.warnings())
+    findings = fitted.findings()
+    if fitted.family is not CountFamily.NEGATIVE_BINOMIAL:
+        findings.append("For a site's own safety as well, use --family negative-binomial.")
+    deliver(found, output, findings, fitted.warnings())
 
 
 @commands.command("excess")

@@ -51,12 +51,13 @@ def monitor(
 ) -> None:
     """Cumulated residuals against the forecast; by default over the log's last months."""
     with open_site() as site:
-        from roadrisk.forecasts.fit.stored import Purpose, fresh_fit
+        from roadrisk.forecasts.fit.stored import Purpose, fresh_fit, watch_start
         from roadrisk.forecasts.watching import monitoring
 
         fit = fresh_fit(site, Purpose.BASELINE) if start is None else fit_for(site, start)
         chosen = selection(sections, roads, direction, types)
-        watch = monitoring.monitor(site, fit, chosen, optional_time(end, site), level, seed)
+        first = watch_start(site) if start is None else optional_time(start, site)
+        watch = monitoring.monitor(site, fit, chosen, first, optional_time(end, site), level, seed)
         if report:
             from roadrisk.forecasts.reports.watching import monitoring_report
 

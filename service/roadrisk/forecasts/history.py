@@ -159,8 +159,13 @@ def whole_history(site: Site, start: int | None, until: int | None) -> tuple[His
             # One mistyped year would otherwise make a short log pass for a long one.
             history = History.read(site, int(history.timeline.day_edges[watched[0]]), last, covered)
         return history.without(gaps), gaps
+    if not (kept := coverage(site)):
+        raise Conflict(
+            "The log has no incidents to learn from yet. Load some with "
+            "`roadrisk import incidents FILE`."
+        )
     when = "" if until is None else f" before {iso(until, site.zone)}"
     raise Conflict(
-        f"The log has no incidents{when} to learn from. Load some with "
-        "`roadrisk import incidents FILE`, or choose a later time."
+        f"The log has no incidents{when} to learn from. It covers {iso(kept.start, site.zone)} to "
+        f"{iso(kept.end, site.zone)}, and unverified incidents do not count."
     )

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from roadrisk.errors import Conflict
-from roadrisk.forecasts.fit.stored import Purpose, refresh_fit, stored_fit
+from roadrisk.forecasts.fit.stored import Purpose, refresh_fit, stored_fit, watch_start
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.timeline import day_start
 from roadrisk.forecasts.watching.monitoring import monitor
@@ -25,7 +25,8 @@ def watch_forecasts(site: Site) -> None:
     departure = today = None
     if site.settings.forecasts.notices and is_running(site):
         with suppress(Conflict):
-            departure = monitor(site, stored_fit(site, Purpose.BASELINE), Selection()).departure
+            baseline = stored_fit(site, Purpose.BASELINE)
+            departure = monitor(site, baseline, Selection(), watch_start(site)).departure
         with suppress(Conflict):
             start = day_start(site.now(), site.zone)
             days = judge_days(site, stored_fit(site), start, start + 1, Selection())

@@ -65,7 +65,7 @@ class Report:
         self._add(
             "table",
             caption=caption,
-            columns=frame.columns,
+            columns=[name.replace("_", " ") for name in frame.columns],
             numeric=[dtype.is_numeric() for dtype in frame.dtypes],
             rows=rows,
             height=frame.height,

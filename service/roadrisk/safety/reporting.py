@@ -1,7 +1,5 @@
 """What the reports of the studies on rows have in common."""
 
-import polars as pl
-
 from roadrisk.reports import Report
 from roadrisk.safety.rows import Rows
 
@@ -13,7 +11,3 @@ def begin_report(title: str, rows: Rows, findings: list[str], warnings: list[str
     for warning in warnings:
         report.warning(warning)
     return report
-
-
-def with_spaced_headings(table: pl.DataFrame) -> pl.DataFrame:
-    return table.rename(lambda name: name.replace("_", " "))

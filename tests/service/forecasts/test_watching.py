@@ -56,6 +56,21 @@ def test_a_gap_in_the_watched_period_is_no_departure(make_site):
     assert table["observed"][:30].null_count() == 20
 
 
+def test_the_watch_begins_when_asked_though_the_days_before_were_quiet(site):
+    log_incidents(site, incident_times([2] * 50 + [0] * 5 + [2] * 10))
+    start = TODAY - 10 * DAY
+    table = monitor(site, fit_until(site, start), ALL, start).table
+    assert table["day"].dt.epoch("s")[0] == start
+
+
+def test_one_ordinary_incident_does_not_make_a_quiet_roads_day_unusual(site):
+    times = [*range(TODAY - 900 * DAY + 3600, TODAY, 30 * DAY + 1200), TODAY - DAY]
+    log_incidents(site, times, duration_min=[20.0] * len(times))
+    days = judge_days(site, fresh_fit(site), None, None, ALL, alpha=0.1).days.table
+    assert days["p_count"].min() < 0.1
+    assert not days["unusual"].any()
+
+
 def test_there_is_nothing_to_watch_after_the_logs_end(site):
     log_incidents(site, incident_times([10] * 20))
     with pytest.raises(Conflict, match="Begin the watch earlier"):

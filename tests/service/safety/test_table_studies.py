@@ -80,6 +80,7 @@ def test_a_new_sites_intervals_scale_with_its_exposure_and_widen_with_the_level(
     assert usual["expected"].to_list() == pytest.approx([1.02, 2.04], rel=0.15)
     assert usual["mean_upper"][1] == pytest.approx(2 * usual["mean_upper"][0])
     assert (wide["count_bound"] > usual["count_bound"]).all()
+    assert "--at does not give km" in study(run, "predict", "--at", "aadt=1,lighting=lit").err
     unseen = study(run, "predict", "--at", "aadt=1,km=1,lighting=dim")
     assert "lighting is none of the classes that were fitted (dark, lit)" in unseen.err
 

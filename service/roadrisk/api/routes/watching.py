@@ -24,7 +24,7 @@ from roadrisk.api.routes.forecast_shapes import (
 from roadrisk.api.shapes import SpanDep, Time, moment
 from roadrisk.api.wiring import SiteDep
 from roadrisk.forecasts.choices import Lines, Size
-from roadrisk.forecasts.fit.stored import Purpose, fit_until, stored_fit
+from roadrisk.forecasts.fit.stored import Purpose, fit_until, stored_fit, watch_start
 from roadrisk.forecasts.interventions.from_log import log_subject
 from roadrisk.forecasts.interventions.from_table import MOST_PERIODS, table_subject
 from roadrisk.forecasts.interventions.study import Study, study
@@ -142,7 +142,8 @@ def monitoring(
     Without `from`, the stored baseline is used and the log's last months are watched.
     """
     fit = stored_fit(site, Purpose.BASELINE) if span.start is None else fit_until(site, span.start)
-    watch = monitor(site, fit, selection, span.end, level, seed)
+    start = watch_start(site) if span.start is None else span.start
+    watch = monitor(site, fit, selection, start, span.end, level, seed)
     if form is ReportForm.HTML:
         from roadrisk.forecasts.reports.watching import monitoring_report
 

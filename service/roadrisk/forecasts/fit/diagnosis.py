@@ -109,7 +109,7 @@ def _findings(fit: ForecastFit, tests: FitTests) -> list[str]:
     }
     named = [name for name in fit.outside.on(np.zeros(1, dtype=int)) if name in effects]
     if named:
-        listed = "; ".join(f"{name} {effects[name]:+.0%}{each.get(name, '')}" for name in named)
+        listed = "; ".join(f"{name} {effects[name]:+z.0%}{each.get(name, '')}" for name in named)
         findings.append(f"Effects on the rate: {listed}.")
     findings.append(
         "The pattern within the week leaves nothing that chance does not explain."

@@ -75,7 +75,7 @@ def fit_forecasts(site: Site, until: int) -> ForecastFit:
 
     notes = [*rhythm.left_out, *gap_notes(gaps)]
     if events.height < FEW_INCIDENTS:
-        notes.append(f"The log has only {events.height} incidents, so every figure is rough.")
+        notes.append(f"With so few incidents ({events.height}), every figure is rough.")
     if (dated := np.mean(rounded_to_s == DAY_S)) > 0.1:
         notes.append(
             f"{dated:.0%} of incidents have a date but no time; they are spread over their day."

@@ -61,8 +61,8 @@ def fit_until(site: Site, until: int) -> ForecastFit:
 
 def refresh_fit(site: Site, purpose: Purpose) -> bool:
     """Bring a stored fit up to date, and say whether that took a new one."""
-    until, revision = _until(site, purpose), site.network().revision
-    fingerprint = _fingerprint(site, until)
+    until = _last_whole_day(site) if purpose is Purpose.CURRENT else watch_start(site)
+    revision, fingerprint = site.network().revision, _fingerprint(site, until)
     with site.db.read() as connection:
         held = sa.select(forecast_fits.c.fingerprint).where(forecast_fits.c.purpose == purpose)
         if connection.scalar(held) == fingerprint:
@@ -80,20 +80,26 @@ def refresh_fit(site: Site, purpose: Purpose) -> bool:
     return True
 
 
-def _until(site: Site, purpose: Purpose) -> int:
+def watch_start(site: Site) -> int:
+    """Where the baseline ends: the first of the watched months, or part way into a short log."""
+    covered, zone = coverage(site), site.zone
+    if not covered:
+        return site.now()
+    start = month_start(covered.end - 1, zone, 1 - site.settings.forecasts.watch_months)
+    first_day = day_of(covered.start, zone)
+    if day_of(start, zone) - first_day >= LEAST_BASELINE_DAYS:
+        return start
+    half = (day_of(covered.end, zone) - first_day) // 14 * 7
+    return midnight(first_day + min(max(half, 1), LEAST_BASELINE_DAYS), zone)
+
+
+def _last_whole_day(site: Site) -> int:
+    """Leaving out the running day makes a new fit due once a day, and keeps today's test honest."""
     covered = coverage(site)
     if not covered:
         return site.now()
-    start, end = covered.start, covered.end
-    if purpose is Purpose.CURRENT:
-        # Leaving out the running day makes a new fit due once a day, and keeps today's test honest.
-        whole_days = day_start(end, site.zone)
-        return whole_days if whole_days > start else floor_to(end, HOUR_S)
-    watched_from = month_start(end - 1, site.zone, 1 - site.settings.forecasts.watch_months)
-    first_day, days = day_of(start, site.zone), day_of(end, site.zone) - day_of(start, site.zone)
-    if day_of(watched_from, site.zone) - first_day >= LEAST_BASELINE_DAYS:
-        return watched_from
-    return midnight(first_day + min(max(days // 14 * 7, 1), LEAST_BASELINE_DAYS), site.zone)
+    end = day_start(covered.end, site.zone)
+    return end if end > covered.start else floor_to(covered.end, HOUR_S)
 
 
 def _fingerprint(site: Site, until: int) -> str:

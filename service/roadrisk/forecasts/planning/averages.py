@@ -109,7 +109,7 @@ def _finding(rows: pl.DataFrame, selection: Selection) -> str:
         return "The log was not kept in this range, so nothing can be set beside it."
     return (
         f"The log has {observed:,} incidents where {expected:,.1f} were expected "
-        f"({observed / expected - 1:+.0%}), counting {selection.words}."
+        f"({observed / expected - 1:+z.0%}), counting {selection.words}."
     )
 
 

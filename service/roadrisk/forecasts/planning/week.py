@@ -13,7 +13,7 @@ from roadrisk_models.long_term.rhythm import QUARTERS
 
 
 def typical_week(site: Site, fit: ForecastFit, selection: Selection, level: float = 0.9) -> Answer:
-    """At the level and season of the log's end, with no holiday. The band is the pattern's."""
+    """At the level and season of the log's end, with no holiday. The band is on the rate."""
     chosen = fit.parts.chosen(selection, site.network())
     rhythm = fit.outlook.rhythm
     # One day's slow terms serve for all seven, so that the season does not tilt the week.
@@ -25,8 +25,11 @@ def typical_week(site: Site, fit: ForecastFit, selection: Selection, level: floa
     )
     shares = fit.breakdown.shares(chosen.places, chosen.types, np.arange(7 * QUARTERS))
     shares /= site.settings.forecasts.reporting_rate
+    variance = fit.outlook.drift.covariances[-1, :2, :2].sum()
+    variance += fit.breakdown.variance(chosen.places, chosen.types, np.array([7]))[0]
     expected, lower, upper = (
-        (scale * shares * factor).reshape(-1, 4).sum(axis=1) for factor in rhythm.week_band(level)
+        (scale * shares * factor).reshape(-1, 4).sum(axis=1)
+        for factor in rhythm.week_band(level, variance)
     )
     hours = np.arange(len(expected))
     table = pl.DataFrame(

@@ -4,7 +4,7 @@ import polars as pl
 
 from roadrisk.forecasts.answers import Answer
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.reports.opening import local_times, open_report
+from roadrisk.forecasts.reports.opening import legend_above, local_times, open_report
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
 from roadrisk.times import local
@@ -37,7 +37,7 @@ def _draw_along(report: Report, table: pl.DataFrame, labels: list[str], every: i
         axes.plot(table["observed"], ".", color=Colour.INK, label="observed")
         axes.set_xticks(range(0, table.height, every), labels[::every])
         axes.set_ylim(bottom=0)
-        axes.figure.legend(loc="outside upper center", ncols=2)
+        legend_above(axes)
 
 
 def _draw_highest(report: Report, table: pl.DataFrame) -> None:
@@ -48,4 +48,4 @@ def _draw_highest(report: Report, table: pl.DataFrame) -> None:
         axes.plot(table["observed"], rows, "o", color=Colour.INK, markersize=4, label="observed")
         axes.set_yticks(rows, labels)
         axes.set(ylim=(table.height - 0.5, -0.5), xlabel="incidents")
-        axes.figure.legend(loc="outside upper center", ncols=2)
+        legend_above(axes)

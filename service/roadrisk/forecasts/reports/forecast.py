@@ -12,10 +12,13 @@ from roadrisk.forecasts.fit.diagnosis import Diagnosis, diagnose, tests_table
 from roadrisk.forecasts.fit.fitting import ForecastFit
 from roadrisk.forecasts.planning.expecting import Question, forecast
 from roadrisk.forecasts.planning.week import typical_week
-from roadrisk.forecasts.reports.opening import date_axis, local_times, open_report
+from roadrisk.forecasts.reports.opening import date_axis, legend_above, local_times, open_report
 from roadrisk.reports import Colour, Report, plain_number
 from roadrisk.site import Site
 from roadrisk.times import local
+
+MOST_PERIODS_LISTED = 31
+MOST_LISTED = 20
 
 
 def forecast_report(site: Site, fit: ForecastFit, question: Question, answer: Answer) -> Report:
@@ -28,13 +31,17 @@ def forecast_report(site: Site, fit: ForecastFit, question: Question, answer: An
     findings = _findings(totals, question)
     report = open_report(site, "Incident forecast", subtitle, replace(answer, findings=findings))
     _draw_forecast(report, totals, question)
-    table = local_times(answer.table, site).drop("^(lower|upper)_.*$")
+    periods = totals.drop("^(lower|upper)_.*$", "covered")
     if question.by is not Period.HOUR:
-        table = table.cast({"start": pl.Date})
-    if question.per_section:
-        report.table(table.sort("expected", descending=True), "The highest forecasts", max_rows=20)
-    else:
-        report.table(table, "The forecast", max_rows=14)
+        periods = periods.cast({"start": pl.Date})
+    if not periods["observed"].count():
+        periods = periods.drop("observed")
+    report.table(periods, "The forecast", max_rows=MOST_PERIODS_LISTED)
+    for part in "section_id", "type":
+        if part in answer.table:
+            sums = answer.table.group_by(part).agg(pl.col("^expected.*$").sum())
+            highest = sums.sort("expected", descending=True).fill_null("on no section")
+            report.table(highest, "Over the whole range, highest first", max_rows=MOST_LISTED)
     _add_week(report, typical_week(site, fit, question.selection, question.level), question.level)
     _add_model(report, site, diagnose(site, fit))
     return report
@@ -98,7 +105,7 @@ def _draw_forecast(report: Report, totals: pl.DataFrame, question: Question) -> 
                 rasterized=past.height > 2000,
             )
         axes.set_ylim(bottom=0)
-        axes.legend(ncols=3, loc="lower left")
+        legend_above(axes)
         date_axis(axes)
 
 
@@ -153,7 +160,7 @@ def _add_model(report: Report, site: Site, diagnosis: Diagnosis) -> None:
         axes.plot(when, followed, color=Colour.BLUE, linewidth=1, label="model")
         axes.plot(when, means["kernel"], color=Colour.ORANGE, linewidth=1, label="kernel")
         axes.set(ylabel="incidents per day", ylim=(0, None))
-        axes.legend(ncols=4, loc="lower left")
+        legend_above(axes)
         date_axis(axes)
     with report.figure(
         "Cumulated residuals: a slope is a spell in which the model is off", height_in=2.8
@@ -179,7 +186,8 @@ def _add_model(report: Report, site: Site, diagnosis: Diagnosis) -> None:
         formats={"p_value": ".3f"},
     )
     report.table(
-        diagnosis.terms.table,
-        "The terms of the log intensity, per hour",
+        diagnosis.terms.table.sort(-(pl.col("coefficient") / pl.col("standard_error")).abs()),
+        "The terms of the log intensity per hour, surest first; `roadrisk forecast-model` has all",
         formats={"p_value": ".4f"},
+        max_rows=MOST_LISTED,
     )

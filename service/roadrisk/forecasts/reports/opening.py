@@ -13,11 +13,9 @@ from roadrisk.site import Site
 def open_report(site: Site | None, title: str, subtitle: str, answer: Answer) -> Report:
     """The findings first, then what to allow for."""
     where = site.settings.site if site else None
-    report = Report(
-        title,
-        subtitle=f"{where.name}: {subtitle}" if where else subtitle,
-        simulated=bool(where and where.simulated),
-    )
+    if where and "name" in where.model_fields_set:
+        title = f"{title}: {where.name}"
+    report = Report(title, subtitle=f"For {subtitle}", simulated=bool(where and where.simulated))
     for finding in answer.findings[:1]:
         report.finding(finding)
     for finding in answer.findings[1:]:
@@ -39,6 +37,11 @@ def date_axis(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
 
 
+def legend_above(axes: Axes) -> None:
+    """Outside the plot, where its marks cannot be taken for data."""
+    axes.figure.legend(loc="outside upper right", ncols=4)
+
+
 def draw_residuals(axes: Axes, along: pl.Series, table: pl.DataFrame) -> None:
     """From the columns `residual`, `lower` and `upper`."""
     x, (residual, lower, upper) = (
@@ -49,4 +52,4 @@ def draw_residuals(axes: Axes, along: pl.Series, table: pl.DataFrame) -> None:
     axes.axhline(0, color=Colour.GREY, linewidth=0.8)
     axes.plot(x, residual, color=Colour.INK, label="observed less forecast")
     axes.set_ylabel("incidents, cumulated")
-    axes.legend(loc="lower left")
+    legend_above(axes)

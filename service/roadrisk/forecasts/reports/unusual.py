@@ -6,7 +6,7 @@ import polars as pl
 from roadrisk.forecasts.choices import Size
 from roadrisk.forecasts.fit.sizes import LEAST_KNOWN
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.reports.opening import date_axis, local_times, open_report
+from roadrisk.forecasts.reports.opening import date_axis, legend_above, local_times, open_report
 from roadrisk.forecasts.watching.unusual_days import Days
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
@@ -44,7 +44,7 @@ def unusual_days_report(site: Site, days: Days, selection: Selection) -> Report:
             label="unusual",
         )
         axes.set_ylim(bottom=0)
-        axes.legend(ncols=3, loc="lower left")
+        legend_above(axes)
         date_axis(axes)
     if unusual.height:
         shown = unusual.select("day", "reasons", "count", "expected", "total", "largest", "^p_.*$")

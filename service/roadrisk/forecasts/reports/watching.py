@@ -7,7 +7,13 @@ from matplotlib.axes import Axes
 from roadrisk.forecasts.answers import percent
 from roadrisk.forecasts.interventions.study import Study
 from roadrisk.forecasts.parts import Selection
-from roadrisk.forecasts.reports.opening import date_axis, draw_residuals, local_times, open_report
+from roadrisk.forecasts.reports.opening import (
+    date_axis,
+    draw_residuals,
+    legend_above,
+    local_times,
+    open_report,
+)
 from roadrisk.forecasts.watching.monitoring import Watch
 from roadrisk.reports import Colour, Report
 from roadrisk.site import Site
@@ -32,7 +38,7 @@ def monitoring_report(site: Site, watch: Watch, selection: Selection) -> Report:
             table["day"], table["observed"], ".", color=Colour.INK, markersize=4, label="observed"
         )
         axes.set_ylim(bottom=0)
-        axes.legend(ncols=2)
+        legend_above(axes)
         date_axis(axes)
     report.table(table.drop_nulls("residual").tail(14).cast({"day": pl.Date}), "The latest days")
     return report
@@ -74,7 +80,7 @@ def intervention_report(site: Site | None, study: Study) -> Report:
             label="forecast",
         )
         axes.set_ylim(bottom=0)
-        axes.legend(ncols=3, loc="lower left")
+        legend_above(axes)
         _mark_periods(axes, study, 0)
     first = table["residual"].null_count()
     caption = (
@@ -96,7 +102,7 @@ def intervention_report(site: Site | None, study: Study) -> Report:
                 axes.plot(dates, own["ratio"], "o", color=colour, markersize=4, label=label)
             axes.vlines(study.at, row["lower"], row["upper"], color=Colour.VERMILION, linewidth=3)
             axes.plot(study.at, row["ratio"], "o", color=Colour.VERMILION, label="real")
-            axes.legend(ncols=3)
+            legend_above(axes)
             _mark_periods(axes, study, 0)
     return report
 

@@ -32,11 +32,12 @@ def monitor(
     site: Site,
     fit: ForecastFit,
     selection: Selection,
+    start: int | None = None,
     end: int | None = None,
     level: float | None = None,
     seed: int = 0,
 ) -> Watch:
-    """Watch from the end of the fit's log; by default to the end of the log's last month.
+    """By default from the end of the fit's log to the end of the log's last month.
 
     The band holds over that whole period at once, the days still to come included, so looking at it
     every day raises no more false alarms than its level says.
@@ -44,16 +45,17 @@ def monitor(
     settings, covered = site.settings.forecasts, coverage(site)
     level = settings.watch_level if level is None else level
     check_level(level)
+    start = fit.until if start is None else max(start, fit.until)
     known_until = day_start(covered.end, site.zone)
-    if known_until <= fit.until:
+    if known_until <= start:
         raise Conflict(
-            f"The log has no whole day from {iso(fit.until, site.zone)} on to set against the "
+            f"The log has no whole day from {iso(start, site.zone)} on to set against the "
             "forecast. Begin the watch earlier."
         )
     end = month_start(covered.end - 1, site.zone, 1) if end is None else end
-    check_range(fit.until, end, MOST_DAYS)
+    check_range(start, end, MOST_DAYS)
     chosen = fit.parts.chosen(selection, site.network())
-    history = fit.history(site, fit.until, end)
+    history = fit.history(site, start, end)
     line, rng = history.timeline, np.random.default_rng(seed)
     days, past = len(line.days), line.day_edges[:-1] < known_until
 
@@ -86,7 +88,7 @@ def monitor(
     count, total = int(observed[past].sum()), float(due[past].sum())
     summary = (
         f"Since {as_date(line.days[0])} the log has {count:,} incidents where {total:,.0f} were "
-        f"forecast ({count / total - 1:+.0%}), counting {selection.words}."
+        f"forecast ({count / total - 1:+z.0%}), counting {selection.words}."
     )
     band = f"the band that holds {percent(level)} of ordinary periods"
     departure = None

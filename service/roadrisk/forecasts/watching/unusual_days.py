@@ -125,8 +125,11 @@ def _judge_day(
         passed["count"] = excess(times, np.ones(len(times)), COUNT_SLOPE) > endless[0]
         passed["total"] = excess(times, steps, TOTAL_SLOPE) > endless[1]
     known = sizes[~np.isnan(sizes)]
-    # With no size known, the total would only repeat the count.
-    ways = [way for way in WAYS if passed[way] and (way == "count" or len(known))]
+    # However quiet the road, one incident stands out only by its size.
+    passed["count"] &= len(times) > 1
+    # With no size above zero, the total would only repeat the count.
+    passed["total"] &= len(times) > 1 and bool(known.any())
+    ways = [way for way in WAYS if passed[way]]
     count_line, total_line = endless or ordinary.intercepts(expected, alpha)
     day: dict[str, object] = {
         "expected": expected,

@@ -87,7 +87,10 @@ class BlackSpots:
         if ranking.severity_interval is not None:
             means = ranking.expected_casualties / ranking.expected_accidents[:, None]
             for figure, name in enumerate(FIGURES):
-                rates[f"{name}_rate"] = (means[:, figure], *ranking.severity_interval[..., figure])
+                # What is assumed of a figure that nobody reports is no estimate.
+                if self.places.record.reported(figure)[1].any():
+                    interval = ranking.severity_interval[..., figure]
+                    rates[f"{name}_rate"] = (means[:, figure], *interval)
         columns = {
             name + end: values
             for name, figures in rates.items()

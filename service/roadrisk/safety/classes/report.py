@@ -4,7 +4,7 @@ import polars as pl
 
 from roadrisk.reports import Colour, Report
 from roadrisk.safety.classes.study import ClassStudy
-from roadrisk.safety.reporting import begin_report, with_spaced_headings
+from roadrisk.safety.reporting import begin_report
 
 _PLOTTED = 60
 
@@ -20,9 +20,9 @@ def class_report(study: ClassStudy) -> Report:
         axes.axvline(1, color=Colour.INK, lw=1)
         axes.set_yticks(range(shown.height), labels)
         axes.set(ylim=(shown.height - 0.5, -0.5), xlabel="Coefficient")
-    shares = dict.fromkeys(("exposure share", "incident share"), ".1%")
-    report.table(with_spaced_headings(study.classes), formats=shares)
+    shares = dict.fromkeys(("exposure_share", "incident_share"), ".1%")
+    report.table(study.classes, formats=shares)
     report.heading("Where most are expected")
     most = study.expected.sort("expected", descending=True, maintain_order=True)
-    report.table(with_spaced_headings(most), max_rows=30)
+    report.table(most, max_rows=30)
     return report

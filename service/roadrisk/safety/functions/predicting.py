@@ -26,6 +26,12 @@ def described_sites(descriptions: Sequence[str]) -> Rows:
 
 def predictions(function: SafetyFunction, sites: Rows, level: float) -> pl.DataFrame:
     """The sites' own columns, and then the expected count with its intervals."""
+    formula = function.design.formula
+    if missing := [name for name in formula.columns if not sites.has(name)]:
+        raise BadInput(
+            f"{sites.origin} does not give {', '.join(missing)}. The function is {formula.text}, "
+            f"so each site needs {', '.join(formula.columns)}."
+        )
     x, offset = function.design.matrix(sites), function.design.offset(sites)
     expected = function.fit.mean(x, offset)
     sites.refuse(

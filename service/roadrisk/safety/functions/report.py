@@ -10,7 +10,7 @@ from roadrisk.reports import Colour, Report
 from roadrisk.safety.functions.excess import excess_finding
 from roadrisk.safety.functions.fitting import SafetyFunction
 from roadrisk.safety.functions.treatment import Treatment
-from roadrisk.safety.reporting import begin_report, with_spaced_headings
+from roadrisk.safety.reporting import begin_report
 
 _PLOTTED = 30
 _MOST_CURES = 12
@@ -36,8 +36,8 @@ def excess_report(function: SafetyFunction, table: pl.DataFrame, level: float) -
         axes.set_yticks(rows, worst["site_id"].str.head(28))
         axes.set(ylim=(worst.height - 0.5, -0.5), xlim=(0, None), xlabel="Incidents")
         axes.figure.legend(loc="outside upper center", ncols=3)
-    shown = with_spaced_headings(table.drop("variance"))
-    report.table(shown, "Worst first.", formats={"p excess": ".0%"}, max_rows=50)
+    shown = table.drop("variance")
+    report.table(shown, "Worst first.", formats={"p_excess": ".0%"}, max_rows=50)
     _add_function(report, function, level)
     return report
 
@@ -48,8 +48,10 @@ def treatment_report(study: Treatment) -> Report:
     with report.figure(caption) as axes:
         axes.axline((0, 0), slope=1, color=Colour.GREY, lw=1)
         axes.plot(study.sites["without_treatment"], study.sites["observed_after"], "o", alpha=0.7)
+        top = 1.1 * study.sites["without_treatment", "observed_after"].to_numpy().max()
         axes.set(xlabel="Expected without the treatment", ylabel="Observed after")
-    report.table(with_spaced_headings(study.sites), "The treated sites.")
+        axes.set(xlim=(0, top), ylim=(-0.03 * top, top))
+    report.table(study.sites, "The treated sites.")
     _add_function(report, study.function, study.level)
     return report
 
@@ -61,14 +63,14 @@ def _add_function(
     for finding in function.findings():
         report.finding(finding)
     report.table(
-        with_spaced_headings(function.coefficients(level)),
+        function.coefficients(level),
         f"Coefficients of the logarithm of the mean, with {100 * level:g} % intervals.",
         formats=dict.fromkeys(("estimate", "lower", "upper"), ".4g"),
     )
     report.table(
-        with_spaced_headings(function.comparison()),
+        function.comparison(),
         "The three families; a lower AIC is better.",
-        formats={"log likelihood": ",.2f", "aic": ",.1f"},
+        formats={"log_likelihood": ",.2f", "aic": ",.1f"},
     )
     cures = list(function.cures(also).items())[:_MOST_CURES]
     if not cures:
