@@ -115,7 +115,8 @@ def _ageing(report: Report, found: Evaluation) -> None:
         panels[0].axhline(
             found.baseline.bits.value or 0, color=Colour.GREY, linestyle=":", label=_BASELINE
         )
-        panels[0].legend()
+        panels[0].margins(y=0.25)
+        panels[0].legend(loc="upper center", ncols=2)
         panels[1].axhline(0, color=Colour.GREY, linestyle=":")
     report.table(tables.lags_table(found))
 

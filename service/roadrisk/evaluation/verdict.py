@@ -10,6 +10,8 @@ _FEWEST_INCIDENTS = 10
 _LEAST_GAIN_BITS = 0.02
 # Traffic that foretells keeps at least this share of its worth for a quarter of an hour.
 _LASTING_SHARE = 0.2
+# To call it detection, even the top of the old traffic's interval must lie below this share.
+_SURELY_LESS = 0.5
 
 
 def skill_sentences(model: Skill, baseline: Skill, incidents: int) -> list[str]:
@@ -53,10 +55,11 @@ def judge_traffic(
         f"{oldest.minutes} minutes old it adds {oldest.traffic_bits.text()}"
     )
     advice = "If the log runs late, set log.delay_min and fit again."
-    if (oldest.traffic_bits.value or 0.0) >= lasting and _is_real(oldest.traffic_bits):
+    left = oldest.traffic_bits
+    if (left.value or 0.0) >= lasting and _is_real(left):
         return Verdict.PREDICTS, f"{lead}, so the model predicts: the signs come well beforehand."
-    if (oldest.traffic_bits.value or 0.0) < lasting:
-        how = "mostly" if _is_real(oldest.traffic_bits) else "only"
+    if (left.value or 0.0) < lasting and (left.upper or 0.0) < _SURELY_LESS * whole:
+        how = "mostly" if _is_real(left) else "only"
         return Verdict.DETECTS, (
             f"{lead}, so the model {how} detects incidents that have begun and are not yet "
             f"logged. {advice}"

@@ -84,11 +84,12 @@ def test_a_late_log_makes_a_model_detect_until_its_delay_is_set(make_site, delay
         ((0.5, -0.1), (0.4, 0.2), 9, Verdict.ADDS_NOTHING),
         ((0.01, 0.005), (0.01, 0.005), 9, Verdict.ADDS_NOTHING),
         ((0.5, 0.3), (0.3, -0.1), 9, Verdict.UNCLEAR),
+        ((0.5, 0.3), (0.05, -0.3), 9, Verdict.UNCLEAR),
         ((2.0, 1.5), (0.1, 0.05), 9, Verdict.DETECTS),
     ],
 )
 def test_the_verdict_claims_no_more_than_the_intervals_allow(gain, old, days, verdict):
-    fresh, aged = (Estimate(value=value, lower=lower, upper=9) for value, lower in (gain, old))
+    fresh, aged = (Estimate(value=v, lower=low, upper=2 * v - low) for v, low in (gain, old))
     lags = [Lag(minutes=m, auc=e, bits=e, traffic_bits=e) for m, e in ((0, fresh), (15, aged))]
     assert judge_traffic(fresh, lags, days, incidents=100)[0] is verdict
 
