@@ -18,6 +18,8 @@ class Estimate(BaseModel):
     def text(self, form: str = ".2f") -> str:
         if self.value is None:
             return "unknown"
+        # With z, a number that rounds to zero has no minus sign.
+        form = form.replace(".", "z.")
         bounds = "" if self.lower is None else f" ({self.lower:{form}} to {self.upper:{form}})"
         return f"{self.value:{form}}{bounds}"
 

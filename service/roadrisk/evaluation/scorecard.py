@@ -12,11 +12,11 @@ from roadrisk.conditions.scene import Scene
 from roadrisk.evaluation.ageing import LAGS_MIN, AgedTally
 from roadrisk.evaluation.days import Days
 from roadrisk.kinds import ModelKind, Status
-from roadrisk.refit.companions import with_common_types
+from roadrisk.refit.incident_types import with_common_types
 from roadrisk.risk.fitted import HORIZONS_MIN, FittedModel
 from roadrisk.risk.history import History
+from roadrisk.risk.horizons import horizon_probabilities, lasting_log_odds, periods_in
 from roadrisk.risk.inputs import Inputs, scene_inputs
-from roadrisk.risk.outlook import horizon_probabilities, lasting_log_odds, periods_in
 from roadrisk.risk.predicting import Risk, risk_of
 from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats, Ints

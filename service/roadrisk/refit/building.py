@@ -7,17 +7,14 @@ from roadrisk.errors import Conflict
 from roadrisk.log.coverage import coverage
 from roadrisk.refit.checks import check_variables, left_out
 from roadrisk.refit.choosing import recipe_for
-from roadrisk.refit.companions import (
-    fit_horizons,
-    fit_proportions,
-    fit_types,
-    usual_per_km,
-    with_common_types,
-)
+from roadrisk.refit.horizons import fit_horizons
+from roadrisk.refit.incident_types import fit_types, with_common_types
 from roadrisk.refit.logistic import Predictors, fit_predictors
 from roadrisk.refit.planning import Planner
+from roadrisk.refit.proportions import fit_proportions
 from roadrisk.refit.sampling import Sample, draw_sample
 from roadrisk.refit.silences import without_silences
+from roadrisk.refit.usual_risk import usual_per_km
 from roadrisk.risk.capacity import Blockage
 from roadrisk.risk.fitted import Fault, FittedModel, Note
 from roadrisk.risk.history import History

@@ -13,8 +13,8 @@ from roadrisk.network.network import Network
 from roadrisk.refit.census import Census
 from roadrisk.risk.fitted import HORIZONS_MIN
 from roadrisk.risk.history import History
+from roadrisk.risk.horizons import periods_in
 from roadrisk.risk.inputs import Inputs, scene_inputs
-from roadrisk.risk.outlook import periods_in
 from roadrisk.risk.vocabulary import AGAINST_USUAL, DERIVED, Vocabulary, on_offer
 from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats, Ints

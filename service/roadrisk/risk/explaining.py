@@ -18,10 +18,11 @@ from roadrisk.risk.explanation import (
     TypeRisk,
 )
 from roadrisk.risk.fitted import FittedModel
+from roadrisk.risk.horizons import horizon_probabilities
 from roadrisk.risk.inputs import Inputs, scene_inputs
-from roadrisk.risk.outlook import horizon_probabilities, interval, unfamiliar
 from roadrisk.risk.predicting import risk_of
 from roadrisk.risk.terms import Predictor
+from roadrisk.risk.uncertainty import interval, unfamiliar
 from roadrisk.risk.wording import describe, with_factor
 from roadrisk.settings.site import Units
 from roadrisk.times import local

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, Field
 
 from roadrisk.kinds import Status
-from roadrisk.risk.outlook import INTERVAL_LEVEL
+from roadrisk.risk.uncertainty import INTERVAL_LEVEL
 
 
 class Interval(BaseModel):

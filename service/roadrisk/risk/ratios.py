@@ -15,8 +15,8 @@ from pydantic import BaseModel, Field
 from scipy.special import gammaincinv
 
 from roadrisk.risk.fitted import FittedModel, Proportions
-from roadrisk.risk.outlook import DEVIATIONS, INTERVAL_LEVEL
 from roadrisk.risk.terms import Term, spans
+from roadrisk.risk.uncertainty import DEVIATIONS, INTERVAL_LEVEL
 from roadrisk.risk.vocabulary import Meaning, Vocabulary
 from roadrisk.risk.wording import class_range
 from roadrisk.times import DAY_S

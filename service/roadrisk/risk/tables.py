@@ -11,9 +11,10 @@ from roadrisk.conditions.scene import Scene
 from roadrisk.kinds import ModelKind, Status
 from roadrisk.risk.capacity import vehicles_lost
 from roadrisk.risk.fitted import FittedModel
+from roadrisk.risk.horizons import horizon_probabilities
 from roadrisk.risk.inputs import scene_inputs
-from roadrisk.risk.outlook import horizon_probabilities, interval, unfamiliar
 from roadrisk.risk.predicting import predict
+from roadrisk.risk.uncertainty import interval, unfamiliar
 from roadrisk.site import Site
 from roadrisk_models.arrays import Floats
 

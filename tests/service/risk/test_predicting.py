@@ -7,10 +7,11 @@ import pytest
 from roadrisk.conditions.history import scene_at, scenes
 from roadrisk.kinds import Kind, ModelKind, Status
 from roadrisk.risk.history import History
+from roadrisk.risk.horizons import horizon_probabilities
 from roadrisk.risk.inputs import scene_inputs
-from roadrisk.risk.outlook import horizon_probabilities, interval
 from roadrisk.risk.predicting import predict
 from roadrisk.risk.tables import prediction_frames
+from roadrisk.risk.uncertainty import interval
 from roadrisk.times import HOUR_S
 from tests.fixtures.known_law import END, SECTION_FACTORS, SPLIT, TIMES, load_frame
 

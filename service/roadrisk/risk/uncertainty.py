@@ -1,15 +1,13 @@
-"""What goes with a probability: its interval, longer horizons, and conditions never met."""
+"""How far to trust a probability: its interval, and conditions that the fitting never met."""
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from roadrisk.conditions.variables import Source
-from roadrisk.risk.fitted import HORIZONS_MIN, PERIOD_H, FittedModel
+from roadrisk.risk.fitted import FittedModel
 from roadrisk.risk.inputs import NEW_SECTION, Inputs
 from roadrisk.risk.predicting import log_odds, uses_traffic
-from roadrisk.risk.terms import Predictor
 from roadrisk.risk.vocabulary import Meaning
-from roadrisk.times import PERIOD_S
 from roadrisk_models.arrays import Bools, Floats
 
 INTERVAL_LEVEL = 0.95
@@ -32,35 +30,6 @@ def interval(model: FittedModel, inputs: Inputs) -> tuple[Floats, Floats]:
     reach = DEVIATIONS * np.sqrt(np.maximum(variance, 0.0)).reshape(inputs.shape)
     centre = log_odds(model, inputs)
     return expit(centre - reach), expit(centre + reach)
-
-
-def periods_in(minutes: int) -> int:
-    return minutes * 60 // PERIOD_S
-
-
-def lasting_log_odds(
-    baseline: Predictor, inputs: Inputs, excess: Floats, from_min: int, to_min: int
-) -> Floats:
-    """Of an incident between two times ahead, were the present excess over the baseline to last."""
-    first, end = periods_in(from_min), periods_in(to_min)
-    midway = baseline.log_odds(inputs.later((first + end - 1) / 2 * PERIOD_H))
-    within = -np.expm1(-(end - first) * np.logaddexp(0.0, midway + excess))
-    return logit(np.minimum(within, 1 - 1e-9))
-
-
-def horizon_probabilities(model: FittedModel, inputs: Inputs) -> dict[int, Floats]:
-    """The probability of an incident within each horizon, by its minutes."""
-    now, live = log_odds(model, inputs), uses_traffic(model, inputs)
-    excess = now - model.baseline.log_odds(inputs)
-    reached_min, probability = HORIZONS_MIN[0], expit(now)
-    found = {reached_min: probability}
-    for horizon in model.horizons:
-        shift = np.where(live, horizon.live.shift, horizon.fallback.shift)
-        fading = np.where(live, horizon.live.fading, horizon.fallback.fading)
-        lasting = lasting_log_odds(model.baseline, inputs, excess, reached_min, horizon.minutes)
-        probability = probability + (1 - probability) * expit(lasting + shift + fading * excess)
-        reached_min, found[horizon.minutes] = horizon.minutes, probability
-    return found
 
 
 def unfamiliar(model: FittedModel, inputs: Inputs) -> dict[str, Bools]:
