@@ -14,7 +14,7 @@ from roadrisk.live.cycle import Cycle, backfill
 from roadrisk.refit.fitting import fit_site
 from roadrisk.settings.root import Settings
 from roadrisk.site import Site
-from roadrisk.times import CYCLE_S, DAY_S, HOUR_S, PERIOD_S, floor_to
+from roadrisk.times import CYCLE_S, DAY_S, HOUR_S, PERIOD_S, ceil_to, floor_to
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,8 @@ def build_site(site: Site, world: World, past: Past, tell: Callable[[str], None]
     def ago(seconds: int) -> int:
         return floor_to(now - seconds, PERIOD_S)
 
-    tell(
-        f"Simulating {past.log_s // DAY_S} days of incidents and {past.traffic_s // DAY_S} of traffic"
-    )
+    log_days, traffic_days = past.log_s // DAY_S, past.traffic_s // DAY_S
+    tell(f"Simulating {log_days} days of incidents and {traffic_days} of traffic")
     old_log = incidents.incidents(world, ago(past.log_s), ago(past.traffic_s))
     _load(site, {Kind.SECTIONS: roads.sections(world), Kind.DETECTORS: roads.detectors()})
     _load(site, {Kind.INCIDENTS: old_log})
@@ -79,7 +78,8 @@ def build_site(site: Site, world: World, past: Past, tell: Callable[[str], None]
     # Building took a while, and a service whose last cycle is old raises an alarm on itself.
     feed, latest = Feed(site, world, now), floor_to(site.now(), CYCLE_S)
     feed(latest)
-    cycle.run(latest)
+    for time in [*range(ceil_to(now, PERIOD_S), latest, PERIOD_S), latest]:
+        cycle.run(time)
     return feed
 
 

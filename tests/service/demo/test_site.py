@@ -21,7 +21,11 @@ def test_the_demo_opens_with_alarms_and_stays_live_as_it_is_fed(tmp_path):
     world, clock = World.at_rush_hour(SUNDAY_NIGHT), FixedClock(SUNDAY_NIGHT)
     past = Past(log_s=20 * DAY_S, traffic_s=6 * DAY_S, unseen_s=DAY_S, alarms_s=3 * PERIOD_S)
     with Site(demo_settings(world, past), tmp_path, clock) as site:
-        feed = build_site(site, world, past, print)
+
+        def take_a_while(_step):
+            clock.time += 30
+
+        feed = build_site(site, world, past, take_a_while)
         assert site.settings.site.simulated
         note_lateness(site)
         watch_service(site)
