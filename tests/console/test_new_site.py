@@ -1,4 +1,5 @@
 import polars as pl
+import pytest
 from playwright.sync_api import expect
 
 from roadrisk.batch import Batch
@@ -35,3 +36,9 @@ def test_an_empty_site_tells_what_to_do_and_follows_as_it_is_done(empty_service,
     panel = screen.find_section("S9942")
     expect(panel).to_contain_text("mile 42.0–43.0")
     expect(panel).to_contain_text("Its risk is unknown")
+
+    page.keyboard.press("r")
+    page.get_by_label("At mile").fill("42.25")
+    screen.button("Report the incident").click()
+    expect(screen.region("Incidents")).to_contain_text("R99 N, mile 42.0–43.0")
+    assert screen.api("/incidents")["items"][0]["km"] == pytest.approx(67.995, abs=0.001)

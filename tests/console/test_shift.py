@@ -1,11 +1,14 @@
+import json
 import re
 
 from playwright.sync_api import expect
 
+from roadrisk.access.accounts import add_user, set_password
+from roadrisk.access.roles import Role
 from roadrisk.alarms.jobs import watch_service
 from roadrisk.clock import FixedClock
 from roadrisk.store.notices import Cause, set_notice
-from tests.console.screen import MARKUP, odds
+from tests.console.screen import MARKUP, PASSWORD, odds
 from tests.console.service_process import OPENING
 
 
@@ -32,7 +35,7 @@ def test_an_operator_answers_an_alarm_and_loses_none_to_a_restart(service, sit_d
     assert abs(odds(panel.locator(".headline strong").inner_text()) * probability - 1) < 0.25
     expect(panel).to_contain_text("of the capacity")
     expect(panel.locator(".chart canvas")).to_have_count(3)
-    expect(panel.get_by_role("region", name="Detectors")).to_contain_text("Lane 1")
+    expect(panel.get_by_role("region", name="Detectors").get_by_text("Lane 1")).to_have_count(1)
 
     panel.get_by_role("button", name=re.compile("^Start")).first.click()
     expect(panel.get_by_role("button", name=re.compile("^End"))).to_be_visible()
@@ -95,6 +98,14 @@ def test_alarms_are_shelved_cancelled_and_confirmed_by_keyboard_alone(service, s
     keyboard.press("c")
     expect(alarms.locator(".alarm.confirmed .place")).to_have_text(second, use_inner_text=True)
 
+    # From an answered alarm, the key finds one that waits, and does not answer it unseen.
+    waiting = alarms.locator(".alarm.active")
+    count = waiting.count()
+    alarms.locator(".alarm.confirmed .summary").click()
+    keyboard.press("a")
+    expect(waiting.first).to_have_attribute("aria-current", "true")
+    assert len(screen.api("/alarms?state=active")["items"]) == count
+
     alarms.get_by_text("Shelved").click()
     screen.button("Unshelve").click()
     expect(alarms.get_by_text("Shelved")).to_have_count(0)
@@ -119,6 +130,52 @@ def test_an_incident_is_reported_and_verified_on_the_map_and_its_markup_stays_te
     expect(page.get_by_role("status")).to_contain_text("Crash verified")
     newest = screen.api("/incidents?section=M70-W-09")["items"][0]
     assert (newest["description"], newest["verified"]) == (MARKUP, True)
+
+    pin = page.get_by_role("button", name="Crash: M70 W, Ferry Lane to Eastgate")
+    pin.click()
+    screen.button("Dismiss as false").click()
+    expect(pin).to_have_count(0)
+    screen.button("Undo").click()
+    expect(pin).to_be_visible()
+
+
+def test_a_login_that_ends_in_the_night_is_seen_and_heard(service, sit_down):
+    screen = sit_down(service)
+    screen.page.evaluate(
+        "window.notes = []; window.OscillatorNode = class extends OscillatorNode {"
+        "constructor(audio, tone) { super(audio, tone); notes.push(tone.frequency) } }; 0"
+    )
+    with service.open_site(FixedClock(OPENING)) as site, screen.excusing("401"):
+        add_user(site.db, "night", Role.OPERATOR, PASSWORD)
+        screen.log_in("night")
+        expect(screen.page.locator(".alarm.active").first).to_be_visible()
+        screen.button("Sound").click()
+        assert screen.page.evaluate("notes.splice(0)")[:2] == [660, 880]
+
+        set_password(site.db, "night", "another one now")
+        expect(screen.page.get_by_role("alert")).to_contain_text("Your login has ended")
+        assert 220 in screen.page.evaluate("notes")
+        screen.submit_login("night", "another one now")
+        expect(screen.page.locator(".age")).to_contain_text("Live")
+
+
+def test_predictions_past_their_time_are_not_shown_as_the_present(service, sit_down):
+    def hold_back_predictions(browser):
+        def relay(text):
+            message = json.loads(text)
+            if message["type"] == "snapshot":
+                message["predictions"]["valid_until"] = "2026-03-10T17:14:59+00:00"
+            if message["type"] != "predictions":
+                browser.send(json.dumps(message))
+
+        browser.connect_to_server().on_message(relay)
+
+    screen = sit_down(service)
+    screen.page.route_web_socket(re.compile("/stream"), hold_back_predictions)
+    screen.page.reload()
+    screen.log_in("viewer")
+    expect(screen.page.get_by_role("alert")).to_contain_text("No new prediction since")
+    expect(screen.page.locator(".map canvas")).to_have_css("filter", "grayscale(1)")
 
 
 def test_a_connection_that_falls_silent_is_given_up_for_lost(service, sit_down):

@@ -63,6 +63,19 @@ def test_the_slider_shows_the_night_and_comes_back_to_now(service, sit_down):
     expect(highest).to_contain_text(PEAK_ODDS)
 
 
+def test_traffic_runs_upward_in_the_diagram_whichever_way_its_posts_count(service, sit_down):
+    screen = sit_down(service, "viewer")
+    for way, last in (("M12 N", "Rookwood to Saltby"), ("M12 S", "Oakhanger to Nettlebed")):
+        screen.page.get_by_label("Carriageway").select_option(way)
+        screen.page.locator(".diagrams .u-over").last.click(position={"x": 20, "y": 2})
+        expect(screen.page.get_by_role("complementary", name="Section")).to_contain_text(last)
+        expect(screen.page.locator(".mode")).to_contain_text("Looking back: 10 Mar, 14:")
+
+    # An alarm is about now, so opening one ends the look back.
+    screen.page.locator(".alarm.risk .summary").first.click()
+    expect(screen.page.locator(".mode")).to_have_count(0)
+
+
 def test_markup_in_a_name_shows_as_text_and_the_policy_stops_inline_scripts(service, sit_down):
     screen = sit_down(service, "viewer")
     expect(screen.region("Highest risk")).to_be_visible()
@@ -112,7 +125,8 @@ def test_an_admin_tests_a_model_and_asks_for_a_refit(service, sit_down):
     screen = sit_down(service, "admin", "#/system/models")
     screen.button("Test it on the days since its fit").click()
     expect(screen.region("Skill table")).to_contain_text("Baseline")
-    expect(screen.page.locator(".calibration circle").first).to_be_visible()
+    expect(screen.region("Calibration").locator("canvas")).to_be_visible()
+    assert screen.painted("text", ".chart canvas")["count"] > 0
 
     screen.button("Refit").click()
     screen.page.get_by_role("dialog").get_by_role("button", name="Refit").click()

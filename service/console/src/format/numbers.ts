@@ -16,6 +16,7 @@ export const tenths = style({ minimumFractionDigits: 1, maximumFractionDigits: 1
 export const hundredths = style({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const rounded = style(twoFigures);
 export const twoDigits = style({ ...twoFigures, minimumSignificantDigits: 2 });
+export const exact = style({ maximumFractionDigits: 3 });
 export const short = style({ maximumSignificantDigits: 3 });
 export const percent = style({ style: "percent", ...twoFigures }, (text) =>
   text.replace("%", "\u202f%"),

@@ -2,7 +2,7 @@ import { useEffect, useErrorBoundary } from "preact/hooks";
 import { unanswered } from "../state/alarms";
 import { path } from "../state/route";
 import { me, openingProblem, site } from "../state/session";
-import { toasts } from "../state/toasts";
+import { hide, toasts } from "../state/toasts";
 import { Banner } from "./Banner";
 import { FirstSteps } from "./FirstSteps";
 import { Login } from "./Login";
@@ -17,7 +17,13 @@ export function App() {
       </main>
     );
   }
-  return site.value === null ? <Login /> : <Console />;
+  if (site.value !== null) return <Console />;
+  return (
+    <>
+      <Banner />
+      <Login />
+    </>
+  );
 }
 
 function Console() {
@@ -67,6 +73,9 @@ function Title() {
   const title = `${waiting ? `(${waiting}) ` : ""}${site.value?.name} · roadrisk`;
   useEffect(() => {
     document.title = title;
+    return () => {
+      document.title = "roadrisk";
+    };
   }, [title]);
   return null;
 }
@@ -74,9 +83,20 @@ function Title() {
 function Toasts() {
   return (
     <div class="toasts" role="status">
-      {toasts.value.map(({ text, failed }, index) => (
-        <p key={index} class={failed ? "failed" : undefined}>
-          {text}
+      {toasts.value.map((toast, index) => (
+        <p key={index} class={toast.failed ? "failed" : undefined}>
+          {toast.text}
+          {toast.undo && (
+            <button
+              type="button"
+              onClick={() => {
+                hide(toast);
+                toast.undo?.();
+              }}
+            >
+              Undo
+            </button>
+          )}
         </p>
       ))}
     </div>

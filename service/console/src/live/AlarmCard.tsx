@@ -8,6 +8,7 @@ import { presentRisk } from "../state/alarms";
 import { chooseSection } from "../state/route";
 import { Place } from "../widgets/Place";
 import { ANSWERS, allowedAnswers, beginAnswer, markedId } from "./answers";
+import { goTo } from "./moment";
 
 export function AlarmTitle({ alarm }: { alarm: Alarm }) {
   if (alarm.section_id) return <Place id={alarm.section_id} />;
@@ -20,6 +21,7 @@ export function AlarmTitle({ alarm }: { alarm: Alarm }) {
 
 export function openAlarm(alarm: Alarm): void {
   markedId.value = alarm.id;
+  goTo(null);
   if (alarm.section_id) chooseSection(presentRisk(alarm).section_id);
 }
 
@@ -79,7 +81,7 @@ function RiskLines({ alarm }: { alarm: Alarm }) {
       <span class="soft">
         Raised at {oneIn(alarm.probability)}
         {reason && `: ${withoutFactor(reason.text)}`}
-        {alarm.section_ids.length > 1 && ` · ${alarm.section_ids.length}\u00a0sections`}
+        {alarm.section_ids.length > 1 && ` (${alarm.section_ids.length}\u00a0sections)`}
       </span>
     </>
   );

@@ -19,9 +19,14 @@ function useAlarmKeys(): void {
   const mark = (alarm: Alarm) => {
     markedId.value = alarm.id;
   };
+  // With an answered alarm marked, A goes to one that waits, and a second A acknowledges that.
+  const answerMarked = (answer: Answer) => (alarm: Alarm) => {
+    if (answer !== "acknowledge" || alarm.state === "active") beginAnswer(alarm, answer);
+    else mark(unanswered.value[0] ?? alarm);
+  };
   const answers = Object.entries(ANSWERS).map(([answer, { key }]) => [
     key,
-    fromMarked(0, (alarm) => beginAnswer(alarm, answer as Answer)),
+    fromMarked(0, answerMarked(answer as Answer)),
   ]);
   useKeys({
     j: fromMarked(1, mark),

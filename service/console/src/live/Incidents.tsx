@@ -108,11 +108,18 @@ function IncidentDialog({ incident }: { incident: Incident }) {
   const close = () => {
     openedId.value = null;
   };
-  const act = (action: string, done: string) => async () => {
-    const path = `/incidents/${encodeURIComponent(incident.incident_id)}/${action}`;
+  const ask = (action: string) =>
+    send(`/incidents/${encodeURIComponent(incident.incident_id)}/${action}`).finally(revise);
+  const act = (action: string, done: string, undo?: () => void) => () => {
     close();
-    await attempt(send(path).finally(revise), `${typeOf(incident)} ${done}`);
+    attempt(ask(action), `${typeOf(incident)} ${done}`, undo);
   };
+  // A restored incident is unverified, whatever it was before.
+  const restore = () =>
+    attempt(
+      ask("restore").then(() => incident.verified && ask("verify")),
+      `${typeOf(incident)} restored`,
+    );
   const facts = {
     Place: incident.unplaced_reason ?? whereIs(incident),
     At: incident.km === null ? null : posts(incident.km),
@@ -146,7 +153,7 @@ function IncidentDialog({ incident }: { incident: Incident }) {
               The road is clear
             </button>
           )}
-          <button type="button" onClick={act("dismiss", "dismissed")}>
+          <button type="button" onClick={act("dismiss", "dismissed", restore)}>
             Dismiss as false
           </button>
         </div>

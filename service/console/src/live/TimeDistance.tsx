@@ -1,30 +1,21 @@
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Grid } from "../api/predictions";
+import { useState } from "preact/hooks";
 import { multiple, whole } from "../format/numbers";
 import { inUnits, placeOf, units } from "../format/places";
 import { clockTime } from "../format/times";
-import { theme } from "../state/preferences";
 import { chooseSection } from "../state/route";
 import { site } from "../state/session";
-import { cleanSurface, type Scale, shade } from "../widgets/paint";
+import { type Scale, shade } from "../widgets/paint";
 import { ScaleLegend } from "../widgets/ScaleLegend";
-import { useSize } from "../widgets/useSize";
-import { Frame, type Layer, type Marks, paintDiagram } from "./diagram";
+import { usePlot } from "../widgets/usePlot";
+import { type Cell, diagram, type Layer, type Stretch } from "./diagram";
 import { goTo } from "./moment";
 
 /** The map's levels, with low risk shaded by its multiple of the usual. */
 const LOW_RISK: Scale = { name: "low", bounds: [1, 2] };
 
-interface Props {
-  grid: Grid;
-  start: number;
-  end: number;
-  marks: Marks;
-}
-
 /** A carriageway's risk and speed, side by side. A queue shows as a wedge that grows downward. */
-export function TimeDistance(props: Props) {
+export function TimeDistance(props: Stretch) {
   const { grid } = props;
   const risk: Layer = {
     title: "Risk",
@@ -61,39 +52,33 @@ export function TimeDistance(props: Props) {
   );
 }
 
-function Diagram(props: Props & { layer: Layer; children: ComponentChildren }) {
+function Diagram(props: Stretch & { layer: Layer; children: ComponentChildren }) {
   const { grid, start, end, marks, layer } = props;
-  const { ref, width, height } = useSize<HTMLDivElement>();
-  const canvas = useRef<HTMLCanvasElement>(null);
-  const [readout, setReadout] = useState("");
-  const frame = new Frame(grid, start, end, width, height);
-  useLayoutEffect(() => {
-    if (!canvas.current || width < 60 || height < 40) return;
-    paintDiagram(cleanSurface(canvas.current, width, height), frame, layer, marks);
-  }, [grid, width, height, theme.value, JSON.stringify(marks)]);
-
-  const read = ({ offsetX, offsetY }: MouseEvent) => {
-    const cell = frame.cellAt(offsetX, offsetY);
-    const value = cell && layer.text(cell.column, cell.row);
-    setReadout(cell ? `${clockTime(cell.time)} · ${value} · ${placeOf(cell.id)}` : "");
-  };
-  const visit = ({ offsetX, offsetY }: MouseEvent) => {
-    const cell = frame.cellAt(offsetX, offsetY);
+  const [cell, setCell] = useState<Cell>();
+  const ref = usePlot(
+    () => diagram(props, layer, setCell),
+    [grid, start, end, JSON.stringify(marks)],
+  );
+  const visit = () => {
     if (!cell) return;
     goTo(cell.time);
-    chooseSection(cell.id);
+    chooseSection(cell.sectionId);
   };
+  const readout = cell && [
+    clockTime(cell.time),
+    layer.text(cell.column, cell.row),
+    placeOf(cell.sectionId),
+  ];
   return (
     <figure>
-      <figcaption>{readout ? <span>{readout}</span> : props.children}</figcaption>
-      <div ref={ref} role="img" aria-label={`${layer.title}, by time and distance`}>
-        <canvas
-          ref={canvas}
-          onMouseMove={read}
-          onMouseLeave={() => setReadout("")}
-          onClick={visit}
-        />
-      </div>
+      <figcaption>{readout ? <span>{readout.join(" · ")}</span> : props.children}</figcaption>
+      {/* biome-ignore lint/a11y/useKeyWithClickEvents: the slider and the finder do the same */}
+      <div
+        ref={ref}
+        role="img"
+        aria-label={`${layer.title}, by time and distance`}
+        onClick={visit}
+      />
     </figure>
   );
 }

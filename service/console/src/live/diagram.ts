@@ -1,50 +1,12 @@
-/** Painting one quantity over time (across) and distance (upward, the way that traffic runs). */
+/** One quantity over time (across) and distance (upward, the way that traffic runs). */
+import type uPlot from "uplot";
 import type { Grid } from "../api/predictions";
-import { rounded, whole } from "../format/numbers";
-import { inUnits, units } from "../format/places";
-import { clockTime, epoch, HOUR_S } from "../format/times";
-import { colour, FONT, roundStep } from "../widgets/paint";
+import { exact } from "../format/numbers";
+import { units } from "../format/places";
+import { clockTime, epoch } from "../format/times";
+import { colour } from "../widgets/paint";
+import { axis, type Plot } from "../widgets/usePlot";
 import { PERIOD_S } from "./moment";
-
-const MARGIN = { left: 40, right: 4, top: 6, bottom: 20 };
-
-/** Between the diagram's own measures and its pixels. */
-export class Frame {
-  readonly box: [x: number, y: number, width: number, height: number];
-  readonly firstKm: number;
-  readonly lastKm: number;
-
-  constructor(
-    readonly grid: Grid,
-    readonly start: number,
-    readonly end: number,
-    width: number,
-    height: number,
-  ) {
-    const { left, right, top, bottom } = MARGIN;
-    this.box = [left, top, width - left - right, height - top - bottom];
-    this.firstKm = grid.sections[0]?.start_km ?? 0;
-    this.lastKm = grid.sections.at(-1)?.end_km ?? 1;
-  }
-
-  x(time: number): number {
-    return Math.round(this.box[0] + (this.box[2] * (time - this.start)) / (this.end - this.start));
-  }
-
-  y(km: number): number {
-    return Math.round(
-      this.box[1] + (this.box[3] * (this.lastKm - km)) / (this.lastKm - this.firstKm),
-    );
-  }
-
-  cellAt(x: number, y: number) {
-    const { times, sections } = this.grid;
-    const column = times.findLastIndex((time) => this.x(epoch(time)) <= x);
-    const row = sections.findIndex((it) => this.y(it.end_km) <= y && y < this.y(it.start_km));
-    const [time, section] = [times[column], sections[row]];
-    return time && section ? { column, row, time: epoch(time), id: section.section_id } : null;
-  }
-}
 
 export interface Layer {
   title: string;
@@ -59,79 +21,103 @@ export interface Marks {
   incidents: { time: number; km: number }[];
 }
 
-export function paintDiagram(
-  pen: CanvasRenderingContext2D,
-  frame: Frame,
-  layer: Layer,
-  marks: Marks,
-): void {
-  paintAxes(pen, frame);
+export interface Stretch {
+  grid: Grid;
+  start: number;
+  end: number;
+  marks: Marks;
+}
+
+export interface Cell {
+  column: number;
+  row: number;
+  time: number;
+  sectionId: string;
+}
+
+export function diagram(stretch: Stretch, layer: Layer, onPoint: (cell?: Cell) => void): Plot {
+  const { grid, start, end } = stretch;
+  const first = (grid.sections[0]?.start_km ?? 0) * units().perKm;
+  const last = (grid.sections.at(-1)?.end_km ?? 1) * units().perKm;
+  const bare = { grid: { show: false } };
+  return {
+    data: [
+      [start, end],
+      [first, last],
+    ],
+    series: [{}, { paths: () => null, points: { show: false } }],
+    padding: [6, 16, 0, 0],
+    scales: {
+      x: { range: [start, end] },
+      y: { range: [Math.min(first, last), Math.max(first, last)], dir: first < last ? 1 : -1 },
+    },
+    axes: [
+      axis(clockTime, { ...bare, size: 20, space: 56 }),
+      axis(exact, { ...bare, size: 38, space: 22, label: `${units().post}, traffic ›` }),
+    ],
+    hooks: {
+      draw: [(plot) => paint(plot, stretch, layer)],
+      setCursor: [(plot) => onPoint(pointedCell(plot, grid))],
+    },
+  };
+}
+
+function pointedCell(plot: uPlot, { times, sections }: Grid): Cell | undefined {
+  const { left = -1, top = -1 } = plot.cursor;
+  if (left < 0) return undefined;
+  const km = plot.posToVal(top, "y") / units().perKm;
+  const column = times.findLastIndex((time) => epoch(time) <= plot.posToVal(left, "x"));
+  const row = sections.findIndex((it) => (km - it.start_km) * (km - it.end_km) <= 0);
+  const [time, section] = [times[column], sections[row]];
+  return time && section
+    ? { column, row, time: epoch(time), sectionId: section.section_id }
+    : undefined;
+}
+
+/** uPlot's canvas is measured in the device's pixels. */
+function paint(plot: uPlot, { grid, marks }: Stretch, layer: Layer): void {
+  const { ctx: pen, bbox: box } = plot;
+  const px = devicePixelRatio;
+  const x = (time: number) => Math.round(plot.valToPos(time, "x", true));
+  const y = (km: number) => Math.round(plot.valToPos(km * units().perKm, "y", true));
+  pen.save();
   pen.beginPath();
-  pen.roundRect(...frame.box, 4);
+  pen.roundRect(box.left, box.top, box.width, box.height, 4 * px);
   pen.clip();
-  paintHatching(pen, frame);
-  const rows = frame.grid.sections.map((it) => [frame.y(it.end_km), frame.y(it.start_km)] as const);
-  frame.grid.times.map(epoch).forEach((time, column) => {
-    const [left, right] = [frame.x(time), frame.x(time + PERIOD_S)];
-    rows.forEach(([top, bottom], row) => {
+  paintHatching(plot);
+
+  const rows = grid.sections.map((it) => [y(it.end_km), y(it.start_km) - y(it.end_km)] as const);
+  grid.times.map(epoch).forEach((time, column) => {
+    const [left, right] = [x(time), x(time + PERIOD_S)];
+    rows.forEach(([top, height], row) => {
       const name = layer.colour(column, row);
       if (name === null) return;
       pen.fillStyle = colour(name);
-      pen.fillRect(left, top, right - left, bottom - top);
+      pen.fillRect(left, top, right - left, height);
     });
   });
-  paintMarks(pen, frame, marks);
-}
 
-/** The ground, which shows wherever there is no value. */
-function paintHatching(pen: CanvasRenderingContext2D, { box: [x, y, width, height] }: Frame): void {
-  pen.beginPath();
-  for (let across = -height; across < width; across += 6) {
-    pen.moveTo(x + across, y + height);
-    pen.lineTo(x + across + height, y);
-  }
-  pen.strokeStyle = colour("missing");
-  pen.stroke();
-}
-
-function paintAxes(pen: CanvasRenderingContext2D, frame: Frame): void {
-  const [x, y, width, height] = frame.box;
-  Object.assign(pen, { font: `11px ${FONT}`, fillStyle: colour("soft"), textAlign: "center" });
-  const leastStepS = ((frame.end - frame.start) * 56) / width;
-  const stepS = HOUR_S * ([0.25, 0.5, 1, 2, 3].find((hours) => hours * HOUR_S > leastStepS) ?? 6);
-  for (let time = Math.ceil(frame.start / stepS) * stepS; time < frame.end; time += stepS) {
-    if (frame.x(time) < x + width - 14)
-      pen.fillText(clockTime(time), frame.x(time), y + height + 15);
-  }
-  Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-  const ends = [frame.firstKm, frame.lastKm].map((km) => inUnits(km) as number);
-  const [low, high] = [Math.min(...ends), Math.max(...ends)];
-  const step = roundStep(((high - low) * 22) / height);
-  for (let post = Math.ceil(low / step) * step; post <= high; post += step) {
-    pen.fillText((step < 1 ? rounded : whole)(post), x - 6, frame.y(post / units().perKm));
-  }
-  pen.save();
-  pen.textAlign = "center";
-  pen.translate(6, y + height / 2);
-  pen.rotate(-Math.PI / 2);
-  pen.fillText(`${units().post}, traffic ›`, 0, 0);
-  pen.restore();
-}
-
-function paintMarks(pen: CanvasRenderingContext2D, frame: Frame, marks: Marks): void {
-  const [x, y, width, height] = frame.box;
-  Object.assign(pen, { strokeStyle: colour("text"), lineWidth: 1 });
-  const chosen = frame.grid.sections.find((it) => it.section_id === marks.sectionId);
-  if (chosen) {
-    const top = frame.y(chosen.end_km);
-    pen.strokeRect(x + 0.5, top + 0.5, width - 1, frame.y(chosen.start_km) - top - 1);
-  }
-  Object.assign(pen, { fillStyle: colour("text"), strokeStyle: colour("map"), lineWidth: 1.5 });
-  if (marks.time !== null) pen.fillRect(frame.x(marks.time + PERIOD_S / 2) - 1, y, 2, height);
-  for (const incident of marks.incidents) {
-    const [across, up] = [frame.x(incident.time), frame.y(incident.km)];
-    const diamond = new Path2D(`M${across} ${up - 6}l6 6-6 6-6-6z`);
+  Object.assign(pen, { fillStyle: colour("text"), strokeStyle: colour("text"), lineWidth: px });
+  const chosen = rows[grid.sections.findIndex((it) => it.section_id === marks.sectionId)];
+  if (chosen) pen.strokeRect(box.left + px / 2, chosen[0] + px / 2, box.width - px, chosen[1] - px);
+  if (marks.time !== null) pen.fillRect(x(marks.time + PERIOD_S / 2) - px, 0, 2 * px, 1e4);
+  Object.assign(pen, { strokeStyle: colour("map"), lineWidth: 1.5 * px });
+  for (const { time, km } of marks.incidents) {
+    const r = 6 * px;
+    const diamond = new Path2D(`M${x(time)} ${y(km) - r}l${r} ${r} ${-r} ${r} ${-r} ${-r}z`);
     pen.fill(diamond);
     pen.stroke(diamond);
   }
+  pen.restore();
+}
+
+/** The ground, which shows wherever there is no value. */
+function paintHatching({ ctx: pen, bbox: { left, top, width, height } }: uPlot): void {
+  pen.beginPath();
+  for (let across = -height; across < width; across += 6 * devicePixelRatio) {
+    pen.moveTo(left + across, top + height);
+    pen.lineTo(left + across + height, top);
+  }
+  Object.assign(pen, { strokeStyle: colour("missing"), lineWidth: devicePixelRatio });
+  pen.stroke();
 }

@@ -29,7 +29,7 @@ interface MapProps {
   children?: ComponentChildren;
 }
 
-const LEGIBLE_PX = 14;
+const LEGIBLE_PX = 40;
 
 const networkLayout = computed(() =>
   network.value.mappable && mapForm.value === "map"
@@ -70,11 +70,11 @@ export function NetworkMap({ looks, pins = [], chosen = -1, ...props }: MapProps
 
   useEffect(() => {
     const line = layout.lines[chosen];
-    if (!screen || !line?.length) return;
+    if (!screen || !line?.length) return steer.endVisit();
     const { at } = along(line, 0.5);
     const closer = Math.log2(LEGIBLE_PX / (lengthOf(line) * screen.viewport.scale));
-    if (closer > 1.5) steer.show(at, Math.min(closer, 6));
-    else if (!screen.shows(screen.point(at))) steer.show(at, 0);
+    if (closer > 1) steer.visit(at, Math.min(closer, 6));
+    else if (!screen.shows(screen.point(at))) steer.visit(at, 0);
   }, [chosen, screen === null]);
 
   const hovered: Section | undefined = hover ? network.value.sections[hover.index] : undefined;

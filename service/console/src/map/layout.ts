@@ -1,5 +1,5 @@
 /** Where each section lies, in the pixels of the whole world at zoom 0. */
-import { CRS, latLng } from "leaflet";
+import { bounds, CRS, latLng, point } from "leaflet";
 import type { Section } from "../api/site";
 import type { Carriageway, Network } from "../state/network";
 import { along, distance, type Line, nearest, type Point } from "./lines";
@@ -29,11 +29,11 @@ export function project(lon: number, lat: number): Point {
 }
 
 function corners(points: Point[]): [Point, Point] {
-  const [left, top] = points.reduce((a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1])]);
-  const [right, bottom] = points.reduce((a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])]);
+  const box = bounds(points.map(([x, y]) => point(x, y)));
+  const [first, last] = [box.getTopLeft(), box.getBottomRight()];
   return [
-    [left, top],
-    [right, bottom],
+    [first.x, first.y],
+    [last.x, last.y],
   ];
 }
 

@@ -25,18 +25,26 @@ export function useViewport(layout: Layout, pointer: Pointer) {
   const [viewport, setViewport] = useState<Viewport | null>(null);
   const latest = useRef(pointer);
   latest.current = pointer;
-  // Until the operator moves the map, it keeps the whole network in view as its room changes.
-  const atHome = useRef(true);
+  // Until the operator moves the map, it keeps the whole network in view as its room changes,
+  // and comes back to that after a visit to one section.
+  const stance = useRef<"home" | "visiting" | "moved">("home");
 
   const steer = useMemo(
     () => ({
       home() {
         const bounds = L.latLngBounds(layout.home.map(place));
         map.current?.fitBounds(bounds, { ...MARGINS, animate: false, maxZoom: 15 });
-        atHome.current = true;
+        stance.current = "home";
       },
       zoom: (by: number) => map.current?.setZoom(map.current.getZoom() + by),
-      show: (at: Point, by: number) => map.current?.setView(place(at), map.current.getZoom() + by),
+      visit(at: Point, by: number) {
+        const next = stance.current === "moved" ? "moved" : "visiting";
+        map.current?.setView(place(at), map.current.getZoom() + by, { animate: false });
+        stance.current = next;
+      },
+      endVisit() {
+        if (stance.current === "visiting") this.home();
+      },
     }),
     [layout],
   );
@@ -62,7 +70,7 @@ export function useViewport(layout: Layout, pointer: Pointer) {
         setViewport({ scale, origin: [origin.x, origin.y], width: size.x, height: size.y });
       },
       movestart() {
-        atHome.current = false;
+        stance.current = "moved";
       },
       click: (event) => latest.current.onClick(point(event)),
       contextmenu: (event) => latest.current.onMenu(point(event)),
@@ -72,15 +80,14 @@ export function useViewport(layout: Layout, pointer: Pointer) {
     const background = site.peek()?.background_map;
     if (layout.geographic && background) L.tileLayer(background.url, { maxZoom: 19 }).addTo(made);
     map.current = made;
-    atHome.current = true;
+    stance.current = "home";
     return () => void made.remove();
   }, [layout]);
 
   useLayoutEffect(() => {
     if (width === 0) return;
-    const wasHome = atHome.current;
     map.current?.invalidateSize({ animate: false });
-    if (wasHome) steer.home();
+    if (stance.current === "home") steer.home();
   }, [layout, width, height]);
 
   return { ref, viewport, steer };

@@ -5,9 +5,10 @@ import { localDate } from "../format/times";
 import { now } from "../state/clock";
 import { Card, Figure } from "../widgets/Card";
 import { Loaded } from "../widgets/Loaded";
+import { Notes } from "../widgets/Notes";
 import { PlaceLink } from "../widgets/Place";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import { Notes, PeriodChoice, period, periodName, RoadAndType, useTold } from "./filters";
+import { PeriodChoice, period, periodName, RoadAndType, useTold } from "./filters";
 import { ShadedMap } from "./ShadedMap";
 
 const COLUMNS: Column<ForecastRow>[] = [

@@ -6,16 +6,9 @@ import { Card } from "../widgets/Card";
 import { Chart } from "../widgets/Chart";
 import { Segmented } from "../widgets/controls";
 import { Loaded } from "../widgets/Loaded";
+import { Notes } from "../widgets/Notes";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import {
-  fromLogEnd,
-  Notes,
-  PeriodChoice,
-  period,
-  periodName,
-  RoadAndType,
-  useTold,
-} from "./filters";
+import { fromLogEnd, PeriodChoice, period, periodName, RoadAndType, useTold } from "./filters";
 import { WeekHeatMap } from "./WeekHeatMap";
 
 const SIDES = [
@@ -121,7 +114,7 @@ function ForecastChart({ rows }: { rows: ForecastRow[] }) {
   return (
     <Chart
       label="Expected incidents with their bounds, and those that happened"
-      times={rows.map((row) => epoch(row.start))}
+      x={rows.map((row) => epoch(row.start))}
       series={[
         { label: "90 % bounds", colour: "accent", form: "band", values: upper, lower },
         {
@@ -132,7 +125,7 @@ function ForecastChart({ rows }: { rows: ForecastRow[] }) {
         },
         { label: "Happened", colour: "text", form: "dots", values: rows.map(happened) },
       ]}
-      showTime={period.value === "month" ? monthYear : dayMonth}
+      showX={period.value === "month" ? monthYear : dayMonth}
       showValue={short}
     />
   );

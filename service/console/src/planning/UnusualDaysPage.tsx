@@ -7,8 +7,9 @@ import { Card } from "../widgets/Card";
 import { Chart } from "../widgets/Chart";
 import { Segmented } from "../widgets/controls";
 import { Loaded } from "../widgets/Loaded";
+import { Notes } from "../widgets/Notes";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
-import { fromLogEnd, Notes, RoadAndType, useTold } from "./filters";
+import { fromLogEnd, RoadAndType, useTold } from "./filters";
 
 const SPANS = [30, 90, 365].map((days) => [days, `${days} days`] as const);
 const REASONS: Record<string, string> = {
@@ -80,7 +81,7 @@ function DaysChart({ days }: { days: JudgedDay[] }) {
   return (
     <Chart
       label="Incidents on each day, with the unusual days marked"
-      times={days.map((day) => epoch(day.day))}
+      x={days.map((day) => epoch(day.day))}
       series={[
         { label: "Ordinary", colour: "low", form: "bars", values: counts(false) },
         { label: "Unusual", colour: "high", form: "bars", values: counts(true) },
@@ -91,7 +92,7 @@ function DaysChart({ days }: { days: JudgedDay[] }) {
           values: days.map((it) => it.expected),
         },
       ]}
-      showTime={dayMonth}
+      showX={dayMonth}
       showValue={short}
     />
   );

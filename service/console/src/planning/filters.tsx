@@ -83,15 +83,3 @@ export function RoadAndType() {
     </>
   );
 }
-
-export function Notes({ notes }: { notes: string[] }) {
-  if (notes.length === 0) return null;
-  return (
-    <details class="soft">
-      <summary>What to allow for</summary>
-      {notes.map((note) => (
-        <p key={note}>{note}</p>
-      ))}
-    </details>
-  );
-}

@@ -52,7 +52,7 @@ export function ForceButton({ detector }: { detector: Detector }) {
 }
 
 export function Detectors({ id }: { id: string }) {
-  const answer = useGet<DetectorPage>("/detectors", { section_id: id }, revision.value);
+  const answer = useGet<DetectorPage>("/detectors", { section: id }, revision.value);
   return (
     <Part title="Detectors">
       <Loaded answer={answer}>

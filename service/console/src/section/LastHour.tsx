@@ -29,9 +29,9 @@ function Traces({ points }: { points: HistoryPoint[] }) {
       <Chart
         small
         label={label}
-        times={points.map((point) => epoch(point.time))}
+        x={points.map((point) => epoch(point.time))}
         series={[{ label, colour, values, form: "area" }]}
-        showTime={clockTime}
+        showX={clockTime}
         showValue={show}
       />
     ) : (

@@ -3,6 +3,7 @@ import { computed, effect, signal } from "@preact/signals";
 import { unanswered } from "./alarms";
 import { current } from "./live";
 import { sound } from "./preferences";
+import { lockedOut, site } from "./session";
 
 const REMIND_MS = 30_000;
 const NOTE_S = 0.22;
@@ -31,7 +32,9 @@ function play(notesHz: number[]): void {
   }
 }
 
-const audible = computed(() => sound.value === "on" && touched.value);
+const watching = computed(() => site.value !== null || lockedOut.value);
+const audible = computed(() => sound.value === "on" && touched.value && watching.value);
+const blind = computed(() => !current.value || lockedOut.value);
 let heard = new Set<number>();
 
 effect(() => {
@@ -41,11 +44,11 @@ effect(() => {
 });
 
 effect(() => {
-  if (audible.value && !current.value) play(FALLING_HZ);
+  if (audible.value && blind.value) play(FALLING_HZ);
 });
 
 setInterval(() => {
   if (!audible.value) return;
-  if (!current.value) play(FALLING_HZ);
+  if (blind.value) play(FALLING_HZ);
   else if (unanswered.value.length > 0) play(RISING_HZ);
 }, REMIND_MS);

@@ -5,17 +5,21 @@ import { signal } from "@preact/signals";
 const CYCLE_S = 30;
 
 let anchor = { serviceS: Date.now() / 1000, pageMs: performance.now(), speed: 1 };
+/** A replay that has ended tells the same time again and again. */
+let standing = false;
 
 /** Epoch seconds, renewed every second. */
 export const now = signal(anchor.serviceS);
 
 function tick(): void {
-  const passedS = ((performance.now() - anchor.pageMs) / 1000) * anchor.speed;
+  const passedS = standing ? 0 : ((performance.now() - anchor.pageMs) / 1000) * anchor.speed;
   now.value = anchor.serviceS + (anchor.speed === 1 ? passedS : Math.min(passedS, CYCLE_S));
 }
 
 export function setClock(serviceTime: string, speed = anchor.speed): void {
-  anchor = { serviceS: Date.parse(serviceTime) / 1000, pageMs: performance.now(), speed };
+  const [serviceS, pageMs] = [Date.parse(serviceTime) / 1000, performance.now()];
+  standing = serviceS === anchor.serviceS && (standing || pageMs - anchor.pageMs > 1000);
+  anchor = { serviceS, pageMs, speed };
   tick();
 }
 

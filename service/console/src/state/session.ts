@@ -12,11 +12,15 @@ export const site = signal<Site | null>(null);
 export const network = signal(new Network([]));
 export const openingProblem = signal<Problem | null>(null);
 
+/** The login ran out or was taken away, so nobody may know that the screen has stopped watching. */
+export const lockedOut = signal(false);
+
 export function may(role: Role): boolean {
   return me.value?.may.includes(role) ?? false;
 }
 
 let retry: number | undefined;
+let leaving = false;
 
 /** Reads all three anew, and keeps trying while the service is away. */
 export async function openSession(): Promise<void> {
@@ -27,6 +31,7 @@ export async function openSession(): Promise<void> {
       ? await Promise.all([get<Site>("/site"), get<Items<Section>>("/sections")])
       : [];
     batch(() => {
+      lockedOut.value = !described && (lockedOut.value || (site.value !== null && !leaving));
       me.value = caller;
       site.value = described ?? null;
       openingProblem.value = null;
@@ -47,8 +52,13 @@ export async function logIn(name: string, password: string): Promise<void> {
 }
 
 export async function logOut(): Promise<void> {
-  await send("/logout");
-  await openSession();
+  leaving = true;
+  try {
+    await send("/logout");
+    await openSession();
+  } finally {
+    leaving = false;
+  }
 }
 
 effect(() => {

@@ -4,26 +4,24 @@ import { signal } from "@preact/signals";
 export interface Toast {
   text: string;
   failed: boolean;
+  undo?: () => void;
 }
 
 export const toasts = signal<Toast[]>([]);
 
-function show(toast: Toast): void {
-  toasts.value = [...toasts.value.slice(-2), toast];
-  const hide = () => {
-    toasts.value = toasts.value.filter((other) => other !== toast);
-  };
-  setTimeout(hide, toast.failed ? 10_000 : 3500);
+export function hide(toast: Toast): void {
+  toasts.value = toasts.value.filter((other) => other !== toast);
 }
 
-/** Waits for an action, says `done` or else why it was refused, and tells which it was. */
-export async function attempt(action: Promise<unknown>, done: string): Promise<boolean> {
-  try {
-    await action;
-    show({ text: done, failed: false });
-    return true;
-  } catch (error) {
-    show({ text: (error as Error).message, failed: true });
-    return false;
-  }
+function show(toast: Toast): void {
+  toasts.value = [...toasts.value.slice(-2), toast];
+  setTimeout(() => hide(toast), toast.failed || toast.undo ? 10_000 : 3500);
+}
+
+/** Waits for an action, and says `done` or else why it was refused. */
+export function attempt(action: Promise<unknown>, done: string, undo?: () => void): void {
+  action.then(
+    () => show({ text: done, failed: false, undo }),
+    (error: Error) => show({ text: error.message, failed: true }),
+  );
 }

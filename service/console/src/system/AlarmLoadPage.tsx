@@ -42,7 +42,7 @@ export function AlarmLoadPage() {
           {(data) => (
             <Chart
               label="Alarms a day"
-              times={data.days.map((day) => middayOf(day.date))}
+              x={data.days.map((day) => middayOf(day.date))}
               series={[
                 {
                   label: "Alarms",
@@ -51,7 +51,7 @@ export function AlarmLoadPage() {
                   values: data.days.map((day) => day.alarms),
                 },
               ]}
-              showTime={dayMonth}
+              showX={dayMonth}
               showValue={whole}
             />
           )}

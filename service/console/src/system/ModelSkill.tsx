@@ -7,6 +7,7 @@ import { counted, hundredths, percent } from "../format/numbers";
 import { revision } from "../state/live";
 import { Card } from "../widgets/Card";
 import { Loaded } from "../widgets/Loaded";
+import { Notes } from "../widgets/Notes";
 import { type Column, DownloadButton, Table } from "../widgets/Table";
 import { Calibration } from "./Calibration";
 
@@ -21,12 +22,8 @@ const SCORES: { score: keyof Skill; title: string; show: typeof percent }[] = [
 export function Estimated({ of, show = hundredths }: { of: Estimate; show?: typeof percent }) {
   return (
     <>
-      <strong>{show(of.value)}</strong>{" "}
-      {of.lower !== null && (
-        <span class="soft">
-          {show(of.lower)} to {show(of.upper)}
-        </span>
-      )}
+      <strong>{show(of.value)}</strong>
+      {of.lower !== null && <span class="soft">{` (${show(of.lower)} to ${show(of.upper)})`}</span>}
     </>
   );
 }
@@ -58,7 +55,7 @@ export function ModelSkill({ version }: { version: number }) {
   const rows = skill ? scoreRows(skill) : [];
   const saved = rows.map(({ score, model, baseline }) => ({ score, model, baseline }));
   const tested = (data: Evaluation) =>
-    `${stored ? "Of a twin of it, on" : "On"} ${counted(data.days, "day")} and ${counted(data.incidents, "incident")} that it had never seen; with 95 % intervals`;
+    `${stored ? "Refitted without its last days, and tested on them" : "Tested on later days"}: ${counted(data.days, "day")}, ${counted(data.incidents, "incident")}. Intervals are 95 %.`;
   const untested = wished ? (
     <Loaded answer={fresh}>{() => null}</Loaded>
   ) : (
@@ -83,14 +80,14 @@ export function ModelSkill({ version }: { version: number }) {
               {skill ? <Table label="Skill" rows={rows} columns={COLUMNS} empty="" /> : untested}
               <Sentences title="Findings" texts={[verdict, ...(skill?.findings ?? [])]} />
               <Sentences title="Alarm threshold" texts={[threshold]} />
-              <Sentences title="Notes of the fit" texts={notes.map((note) => note.text)} />
+              <Notes title="Notes of the fit" notes={notes.map((note) => note.text)} />
             </>
           )}
         </Loaded>
       </Card>
       <Card
         title="Calibration"
-        about="Each point is a band of risk. On the dashed line, incidents came as often as predicted."
+        about="How often incidents came, by band of predicted risk"
         tools={<DownloadButton name="calibration" rows={skill?.calibration} />}
       >
         {skill ? <Calibration bands={skill.calibration} /> : <p class="note">Not tested yet.</p>}

@@ -1,11 +1,9 @@
-/** Charts over time, drawn by uPlot in the theme's colours and the site's zone. */
-import { useLayoutEffect } from "preact/hooks";
+/** Lines, bars and bands over one axis, with a legend and a readout of what is pointed at. */
+import { useRef } from "preact/hooks";
 import uPlot from "uplot";
 import type { Maybe } from "../format/numbers";
-import { theme } from "../state/preferences";
-import { site } from "../state/session";
-import { colour, FONT } from "./paint";
-import { useSize } from "./useSize";
+import { colour } from "./paint";
+import { axis, type Plot, usePlot } from "./usePlot";
 
 export interface Series {
   label: string;
@@ -18,12 +16,15 @@ export interface Series {
 
 interface ChartProps {
   label: string;
-  times: number[];
+  /** Ascending, and unless the chart is logarithmic, evenly spaced. */
+  x: number[];
   series: Series[];
-  showTime: (time: number) => string;
+  showX: (x: number) => string;
   showValue: (value: Maybe) => string;
   /** A small chart has no legend, and fewer ticks. */
   small?: boolean;
+  /** Makes both axes logarithmic, over this one range. */
+  logarithmic?: { range: [least: number, most: number]; xTitle: string };
 }
 
 function styled({ label, colour: name, form }: Series, count: number): uPlot.Series {
@@ -32,7 +33,12 @@ function styled({ label, colour: name, form }: Series, count: number): uPlot.Ser
   const dots = { show: true, size: count > 100 ? 4 : 7, fill: stroke };
   const forms: Record<Series["form"], uPlot.Series> = {
     line: plain,
-    area: { ...plain, fill: `${stroke}26` },
+    // A value with a gap on both sides has no line, and would not be seen at all.
+    area: {
+      ...plain,
+      fill: `${stroke}26`,
+      points: { show: false, filter: lonePoints, fill: stroke },
+    },
     dashes: { ...plain, width: 1.5, dash: [5, 5] },
     dots: { ...plain, paths: () => null, points: dots },
     bars: { ...plain, width: 0, fill: stroke, paths: uPlot.paths.bars?.({ size: [0.7, 40] }) },
@@ -41,64 +47,76 @@ function styled({ label, colour: name, form }: Series, count: number): uPlot.Ser
   return forms[form];
 }
 
-function plot(props: ChartProps, width: number, height: number, parent: HTMLElement): uPlot {
-  const { times, showTime, showValue, small } = props;
-  const drawn = props.series.flatMap((it) => (it.lower ? [it, { ...it, values: it.lower }] : [it]));
-  const axis = { stroke: colour("soft"), font: `11px ${FONT}`, ticks: { show: false } };
-  const grid = { stroke: colour("line"), width: 1 };
-  const halfStep = small ? 0 : ((times[1] ?? 1) - (times[0] ?? 0)) / 2;
-  // Ticks stand on the data's own times, so that a label names the bar or point above it.
-  const every = Math.ceil((times.length * (small ? 56 : 84)) / width);
-  const splits = times.filter((_, index) => (times.length - 1 - index) % every === 0);
-  const readout = parent.previousElementSibling as HTMLElement;
-  const read = (index: Maybe) =>
-    index == null
-      ? ""
-      : [
-          showTime(times[index] as number),
-          ...props.series.map(({ label, values, lower }) => {
-            const bounds = lower ? [lower[index], values[index]] : [values[index]];
-            return `${small ? "" : label} ${bounds.map(showValue).join("–")}`;
-          }),
-        ].join(" · ");
-  const options: uPlot.Options = {
-    width,
-    height,
-    padding: [8, small ? 16 : 28, 0, 0],
-    legend: { show: false },
-    cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
-    tzDate: (time) => uPlot.tzDate(new Date(time * 1000), site.peek()?.timezone ?? "UTC"),
+function lonePoints(plot: uPlot, series: number): number[] {
+  const values = Array.from(plot.data[series] ?? []);
+  return values.flatMap((_, i) => (values[i - 1] == null && values[i + 1] == null ? [i] : []));
+}
+
+function linearAxes({ x, showX, showValue, small }: ChartProps, width: number): Partial<Plot> {
+  const [first = 0, second = first + 1] = x;
+  const halfStep = small && x.length > 1 ? 0 : (second - first) / 2;
+  // Ticks stand on the data's own places, so that a label names the bar or point above it.
+  const every = Math.ceil((x.length * (small ? 56 : 84)) / width);
+  const splits = x.filter((_, index) => (x.length - 1 - index) % every === 0);
+  return {
     scales: {
-      x: { range: (_, first, last) => [first - halfStep, last + halfStep] },
+      x: { range: [first - halfStep, (x.at(-1) ?? first) + halfStep] },
       y: { range: (_, _least, most) => [0, (most || 1) * 1.1] },
     },
     axes: [
-      { ...axis, size: 22, gap: 6, splits, grid: { show: false }, values: ticks(showTime) },
-      { ...axis, size: 46, space: small ? 20 : 40, grid, values: ticks(showValue) },
+      axis(showX, { size: 22, gap: 6, splits, grid: { show: false } }),
+      axis(showValue, { size: small ? 52 : 46, space: small ? 20 : 40 }),
     ],
-    series: [{}, ...drawn.map((it) => styled(it, times.length))],
+  };
+}
+
+function logarithmicAxes(props: ChartProps, range: [number, number], label: string): Partial<Plot> {
+  const scale: uPlot.Scale = { time: false, distr: 3, range, clamp: range[0] };
+  const splits = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1].filter(
+    (power) => power >= range[0] && power <= range[1],
+  );
+  const powers: uPlot.Axis = { splits, filter: (_, all) => all };
+  return {
+    scales: { x: scale, y: scale },
+    axes: [
+      axis(props.showX, { ...powers, size: 24, gap: 6, label }),
+      axis(props.showValue, { ...powers, size: 88 }),
+    ],
+  };
+}
+
+function readout({ x, series, showX, showValue, small }: ChartProps, index: Maybe): string {
+  if (index == null) return "";
+  const texts = series.map(({ label, values, lower }) => {
+    const bounds = lower ? [lower[index], values[index]] : [values[index]];
+    return `${small ? "" : label} ${bounds.map(showValue).join("–")}`;
+  });
+  return [showX(x[index] as number), ...texts].join(" · ");
+}
+
+function describe(props: ChartProps, width: number, tell: (text: string) => void): Plot {
+  const { x, logarithmic: log } = props;
+  const drawn = props.series.flatMap((it) => (it.lower ? [it, { ...it, values: it.lower }] : [it]));
+  return {
+    data: [x, ...drawn.map((it) => it.values)],
+    padding: [8, props.small ? 16 : 28, 0, 0],
+    ...(log ? logarithmicAxes(props, log.range, log.xTitle) : linearAxes(props, width)),
+    series: [{}, ...drawn.map((it) => styled(it, x.length))],
     bands: drawn.flatMap((it, i): uPlot.Band[] =>
       it.lower && it.values !== it.lower
         ? [{ series: [i + 1, i + 2], fill: `${colour(it.colour)}38` }]
         : [],
     ),
-    hooks: { setCursor: [(chart) => readout.replaceChildren(read(chart.cursor.idx))] },
+    hooks: { setCursor: [(plot) => tell(readout(props, plot.cursor.idx))] },
   };
-  return new uPlot(options, [times, ...drawn.map((it) => it.values)], parent);
-}
-
-/** Labels for an axis, leaving out any that would repeat the one before. */
-function ticks(show: (value: number) => string): uPlot.Axis.Values {
-  return (_, values) => values.map(show).map((text, i, all) => (text === all[i - 1] ? "" : text));
 }
 
 export function Chart(props: ChartProps) {
-  const { ref, width, height } = useSize<HTMLDivElement>();
-  useLayoutEffect(() => {
-    if (width === 0 || !ref.current) return;
-    const chart = plot(props, width, height, ref.current);
-    return () => chart.destroy();
-  }, [width, height, theme.value, JSON.stringify([props.times, props.series])]);
+  const told = useRef<HTMLSpanElement>(null);
+  const ref = usePlot(
+    (width) => describe(props, width, (text) => told.current?.replaceChildren(text)),
+    [JSON.stringify([props.x, props.series])],
+  );
   return (
     <figure class={props.small ? "chart small" : "chart"}>
       <figcaption>
@@ -110,7 +128,7 @@ export function Chart(props: ChartProps) {
               </span>
             ))}
       </figcaption>
-      <span class="readout" />
+      <span ref={told} class="readout" />
       <div ref={ref} class="plot" role="img" aria-label={props.label} />
     </figure>
   );
