@@ -11,6 +11,7 @@ from roadrisk.evaluation.report import evaluation_report
 from roadrisk.evaluation.results import Estimate, Lag, Verdict
 from roadrisk.evaluation.tables import all_figures
 from roadrisk.evaluation.verdict import judge_traffic
+from roadrisk.kinds import Kind
 from roadrisk.refit.building import build_model, history_until
 from roadrisk.risk.predicting import predict
 from roadrisk.times import DAY_S, HOUR_S, parse_range
@@ -21,6 +22,7 @@ from tests.fixtures.known_law import (
     SPLIT,
     UNMERGED,
     lay_history,
+    load_frame,
     write_variables,
 )
 
@@ -129,3 +131,15 @@ def test_days_follow_the_local_clock_through_its_change(make_site):
     zone = make_site(site={"timezone": "Europe/London"}).zone
     days = Days(*parse_range("2024-03-30T12:00", "2024-04-02", zone), zone)
     assert (np.diff(days.starts) // HOUR_S).tolist() == [24, 23]
+
+
+def test_of_many_roads_the_shortest_are_scored_as_one(lawful, lawful_copy):
+    site = lawful_copy()
+    roads = [
+        {"section_id": f"L{n}", "road": f"L{n}", "direction": "E", "start_km": 0, "end_km": n / 10}
+        for n in range(1, 26)
+    ]
+    load_frame(site, Kind.SECTIONS, roads)
+    found = evaluate(lawful.model, unseen_history(site, SPLIT, SPLIT + DAY_S))
+    longest = {"A1", *(f"L{n}" for n in range(7, 26))}
+    assert {part.name for part in found.by_road} == {*longest, "other roads"}

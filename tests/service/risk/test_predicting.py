@@ -89,7 +89,11 @@ def test_a_new_road_changes_no_prediction_on_the_old_one(lawful, lawful_copy):
     load_frame(site, Kind.SECTIONS, [{"section_id": "new", **road}])
     before, after = (predict(lawful.model, scene_at(s, SPLIT)) for s in (lawful.site, site))
     np.testing.assert_allclose(after.probability[:, :-1], before.probability)
-    assert after.probability[0, -1] > before.probability.min()
+    # Twice as long as the others, and otherwise their average.
+    (scene,) = scenes(site, SPLIT, END)
+    blind = predict(lawful.model, scene.changed(volume_vph=np.full(scene.shape, np.nan)))
+    means = blind.probability.mean(axis=0)
+    assert means[-1] == pytest.approx(2 * means[:-1].mean(), rel=0.07)
 
 
 def test_the_detailed_table_has_types_that_add_up(lawful):
