@@ -5,8 +5,9 @@ import polars as pl
 import pytest
 
 from roadrisk.errors import BadInput, Conflict, NotFound
-from roadrisk.forecasts.choices import Period
+from roadrisk.forecasts.choices import Period, Size
 from roadrisk.forecasts.fit.diagnosis import diagnose
+from roadrisk.forecasts.fit.outside import Outside
 from roadrisk.forecasts.fit.stored import fit_until, fresh_fit
 from roadrisk.forecasts.parts import Selection
 from roadrisk.forecasts.planning.expecting import Question, forecast
@@ -171,6 +172,34 @@ def test_a_reporting_rate_scales_up_to_all_incidents(make_site):
     log_incidents(site, incident_times([5] * 30))
     assert expected(site) == pytest.approx(4 * expected(site, logged_only=True))
     assert "unreported" in ask(site).notes[-1]
+    runs = pl.concat(simulate(site, fresh_fit(site), *WEEK, Selection(), runs=30))
+    assert runs.height / 30 == pytest.approx(expected(site), rel=0.1)
+    week = typical_week(site, fresh_fit(site), Selection()).table
+    assert week["expected"].sum() == pytest.approx(expected(site), rel=0.1)
+
+
+def test_an_incident_still_open_at_until_lends_the_fit_no_duration(site):
+    times = incident_times([5] * 30)
+    log_incidents(site, times, duration_min=[10.0] * len(times))
+    log_incidents(site, [TODAY - DAY - 7200], "open", duration_min=[600.0])
+    assert fit_until(site, TODAY - DAY).sizes[Size.BLOCKAGE].pooled.sizes.max() == 10
+
+
+def test_a_cost_weighs_deaths_severe_and_light_injuries_in_that_order(make_site):
+    site = make_site(safety={"costs": "100,10,1"})
+    ones = np.ones(len(times := incident_times([5] * 30)), dtype=int)
+    log_incidents(site, times, fatalities=ones, severe_injuries=2 * ones, light_injuries=3 * ones)
+    row = ask(site, sizes=True).table.row(0, named=True)
+    assert row["expected_cost"] == pytest.approx(123 * row["expected"])
+    assert row["upper_casualties"] == pytest.approx(6 * row["upper"], rel=0.05)
+
+
+def test_a_long_weekend_has_an_eve_a_holiday_and_a_rest():
+    # Thursday 28 March 2024 to the Tuesday after Easter.
+    flags = Outside("DE", {}, ()).on(np.arange(19_810, 19_816))
+    assert flags["eve of a holiday"].tolist() == [1, 0, 0, 0, 0, 0]
+    assert flags["public holiday"].tolist() == [0, 1, 0, 0, 1, 0]
+    assert flags["holiday weekend"].tolist() == [0, 0, 1, 1, 0, 0]
 
 
 def test_observed_counts_stand_beside_their_periods_and_sections(make_site):
