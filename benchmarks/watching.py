@@ -2,14 +2,17 @@
 
 import numpy as np
 import polars as pl
+from statsmodels.duration.hazard_regression import PHReg
 
 from benchmarks.shared_data import shared
 from roadrisk.forecasts.interventions.from_table import table_subject
 from roadrisk.forecasts.interventions.study import study
 from roadrisk_models.compound import (
     OrdinaryDays,
+    Ties,
     count_crossing,
     count_intercept,
+    fit_cox,
     fit_sizes,
     total_intercept,
 )
@@ -41,6 +44,16 @@ def reference_series():
             f"made-up dates {row['made_up_found']} found, and {row['made_up_found_plain']} by "
             f"quasi-Poisson; likeliest date {row['likeliest_date']}"
         )
+
+
+def cox_against_statsmodels():
+    log = pl.read_csv(shared("data/taiwan-freeways/incidents.csv"), try_parse_dates=True)
+    log = log.filter(pl.col("duration_min") > 0).gather_every(4)
+    sizes, hours = log["duration_min"].to_numpy() * 1.0, log["time"].dt.hour().to_numpy()
+    for ties in Ties:
+        theirs = PHReg(sizes, np.eye(24)[hours, 1:], ties=ties.value).fit()
+        apart = np.abs(fit_cox(sizes, hours.astype(int), 24, ties).effects[1:] - theirs.params)
+        print(f"Cox, {len(sizes)} Taiwan durations, {ties}: {apart.max():.0e} from statsmodels")
 
 
 def wandering(steps, walk_sd, spell_sd, persistence, step_sd, rng):
@@ -140,6 +153,7 @@ if __name__ == "__main__":
         f"{count_intercept(1.2, 0.05):.4f}; P(8.17) = {count_crossing(8.17, 1.2):.4f}, "
         f"P(40) = {count_crossing(40, 1.2):.4e}"
     )
+    cox_against_statsmodels()
     reference_series()
     unusual_day_size(np.random.default_rng(1))
     intervention_size(np.random.default_rng(2))

@@ -132,10 +132,12 @@ def _slope_sum(days: Ints) -> Floats:
 
 def _later_slopes_covariance(days: Ints) -> Floats:
     """Of the level's moves, for a slope of variance 1 whose value on day 0 is known."""
-    every = np.arange(days.max() + 1)
-    moved = (every * (1 + _SLOPE_KEPT) - 2 * _SLOPE_KEPT * _slope_sum(every)) / (1 - _SLOPE_KEPT)
-    unknown = (moved[days] + moved[days, None] - moved[np.abs(days - days[:, None])]) / 2
-    return unknown - np.outer(_slope_sum(days), _slope_sum(days))
+
+    def variance(spans: Ints) -> Floats:
+        return (spans * (1 + _SLOPE_KEPT) - 2 * _SLOPE_KEPT * _slope_sum(spans)) / (1 - _SLOPE_KEPT)
+
+    own, apart = variance(days), variance(np.abs(days - days[:, None]))
+    return (own + own[:, None] - apart) / 2 - np.outer(_slope_sum(days), _slope_sum(days))
 
 
 def _log_probability(count: float, mean: Floats, variance: Floats) -> Floats:
