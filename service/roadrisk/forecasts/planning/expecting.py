@@ -168,7 +168,7 @@ class _Totals:
             self._sum(own, np.array([law.moment(p) for law in by_type]).T) for p in (1, 2)
         )
         law = laws.of_types(own.types)
-        chances = law.chances.mean(axis=0)
+        chances = np.average(law.chances, axis=0, weights=self.by_hour.reshape(-1, 24).sum(axis=0))
         # The mean size is itself estimated, from `known` sizes.
         spread = chances @ law.sizes**2 / max(chances @ law.sizes, 1e-100) ** 2
         variance = variance + max(spread - 1, 0) / law.known
