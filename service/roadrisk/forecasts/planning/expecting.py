@@ -171,7 +171,7 @@ class _Totals:
         chances = np.average(law.chances, axis=0, weights=self.by_hour.reshape(-1, 24).sum(axis=0))
         # The mean size is itself estimated, from `known` sizes.
         spread = chances @ law.sizes**2 / max(float(chances @ law.sizes), 1e-100) ** 2
-        variance = variance + max(spread - 1, 0) / law.known
+        variance = variance + max(float(spread) - 1, 0) / law.known
         return mean, *total_bounds(mean, square, variance, law.sizes, chances, level)
 
     def _sum(self, own: Chosen, each: Floats) -> Floats:
