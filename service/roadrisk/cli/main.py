@@ -1,5 +1,6 @@
 """Assemble the commands, and turn every expected failure into one plain message."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -102,6 +103,8 @@ def _plain_message(error: Exception) -> str | None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # At the default of 700, looking for cycles slows every import and every bulk load.
+    gc.set_threshold(50_000)
     try:
         app(_config_first(sys.argv[1:] if arguments is None else arguments), prog_name="roadrisk")
     except BrokenPipeError:

@@ -52,7 +52,10 @@ def upsert(connection: sa.Connection, table: sa.Table, rows: pl.DataFrame) -> Ch
         _stage(connection, target, names, rows)
         source = f"SELECT {names} FROM staged"
     else:
-        source, values = f"VALUES ({', '.join('?' * rows.width)})", rows.rows()
+        # The driver binds a None several times slower than a number.
+        empty = [column.name for column in rows if column.null_count() == rows.height]
+        marks = ", ".join("NULL" if name in empty else "?" for name in rows.columns)
+        source, values = f"VALUES ({marks})", rows.drop(empty).rows()
     insert = f"INSERT INTO {target} ({names}) {source} ON CONFLICT ({', '.join(map(quote, keys))})"
 
     def run(action: str) -> int:
