@@ -33,6 +33,7 @@ def test_an_empty_site_tells_what_to_do_and_follows_as_it_is_done(empty_service,
     expect(screen.region("There is no model yet")).to_contain_text("roadrisk fit")
     assert screen.painted("missing")["count"] > 1000
     assert screen.painted("low")["count"] == 0
+    expect(screen.region("Alarms")).to_contain_text("no alarm can be raised")
     panel = screen.find_section("S9942")
     expect(panel).to_contain_text("mile 42.0–43.0")
     expect(panel).to_contain_text("Its risk is unknown")

@@ -30,6 +30,7 @@ const hourMinute = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as c
 export const clockTime = style(hourMinute);
 export const clockSeconds = style({ ...hourMinute, second: "2-digit" });
 export const dayMonth = style({ day: "numeric", month: "short" });
+export const dayMonthYear = style({ day: "numeric", month: "short", year: "numeric" });
 export const monthYear = style({ month: "short", year: "numeric" });
 export const fullDate = style({
   weekday: "short",

@@ -5,7 +5,7 @@ import { unanswered } from "../state/alarms";
 import { touched } from "../state/chime";
 import { now } from "../state/clock";
 import { lostAt, stalled } from "../state/live";
-import { predictions } from "../state/predictions";
+import { anyLive, predictions } from "../state/predictions";
 import { sound, theme } from "../state/preferences";
 import { logOut, me, site } from "../state/session";
 import { attempt } from "../state/toasts";
@@ -52,8 +52,7 @@ function freshness(): [tone: string, state: string, detail: string] {
   if (predictions.value === null) return ["warning", "Waiting", "no prediction yet"];
   if (stalled.value) return ["bad", "Stalled", age];
   if (predictions.value.model_version === null) return ["warning", "No model", age];
-  const anyLive = predictions.value.items.some((item) => item.status === "live");
-  return anyLive ? ["good", "Live", age] : ["warning", "Fallback", age];
+  return anyLive.value ? ["good", "Live", age] : ["warning", "Fallback", age];
 }
 
 function DataAge() {

@@ -4,6 +4,7 @@ import { clockTime } from "../format/times";
 import { words } from "../format/words";
 import { ended, queue, shelved, unanswered } from "../state/alarms";
 import { current } from "../state/live";
+import { anyLive } from "../state/predictions";
 import { may } from "../state/session";
 import { attempt } from "../state/toasts";
 import { useKeys } from "../widgets/useKeys";
@@ -47,11 +48,7 @@ export function AlarmQueue() {
           {waiting ? `${waiting} to answer` : "none to answer"}
         </span>
       </header>
-      {queue.value.length === 0 && current.value && (
-        <p class="note">
-          <CircleCheck size={18} /> No open alarms
-        </p>
-      )}
+      {queue.value.length === 0 && current.value && <Quiet />}
       <ol>
         {queue.value.map((alarm) => (
           <AlarmCard key={alarm.id} alarm={alarm} />
@@ -61,6 +58,17 @@ export function AlarmQueue() {
       <OutOfSight title="Ended" alarms={ended.value} />
       <AnswerDialog />
     </section>
+  );
+}
+
+/** An empty queue is good news only while an alarm could be raised. */
+function Quiet() {
+  return anyLive.value ? (
+    <p class="note">
+      <CircleCheck size={18} /> No open alarms
+    </p>
+  ) : (
+    <p class="note warning">No section is live, so no alarm can be raised.</p>
   );
 }
 

@@ -1,6 +1,7 @@
 /** The layout of a network with no geometry: one straight strip for each road. */
 import type { Section } from "../api/site";
-import { posts, units } from "../format/places";
+import { exact } from "../format/numbers";
+import { inUnits, units } from "../format/places";
 import type { Network } from "../state/network";
 import { roundStep } from "../widgets/paint";
 import { type Label, type Layout, placeNames } from "./layout";
@@ -41,7 +42,8 @@ export function stripLayout(network: Network): Layout {
     });
     const stepKm = roundStep(((high - low) * units().perKm) / 10) / units().perKm;
     for (let post = Math.ceil(low / stepKm) * stepKm; post <= high; post += stepKm) {
-      labels.push({ at: place(post), heading: [1, 0], text: posts(post), kind: "place" });
+      const text = `${units().post} ${exact(inUnits(post))}`;
+      labels.push({ at: place(post), heading: [1, 0], text, kind: "place" });
     }
     const above = placeNames(
       ways.reduce((a, b) => (b.sections.length > a.sections.length ? b : a)),

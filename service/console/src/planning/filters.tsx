@@ -6,7 +6,7 @@ import type { Period, Told } from "../api/forecasts";
 import { type Answer, useGet } from "../api/useGet";
 import {
   DAY_S,
-  dayMonth,
+  dayMonthYear,
   epoch,
   fullDate,
   localDate,
@@ -32,7 +32,7 @@ export function fromLogEnd(days: number): string {
 const PERIODS = (["day", "week", "month"] as const).map((it) => [it, words(it)] as const);
 
 export function periodName(start: Moment): string {
-  if (period.value === "week") return `Week of ${dayMonth(start)}`;
+  if (period.value === "week") return `Week of ${dayMonthYear(start)}`;
   return period.value === "day" ? fullDate(start) : monthYear(start);
 }
 

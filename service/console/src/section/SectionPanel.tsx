@@ -23,8 +23,11 @@ export function SectionPanel({ section }: { section: Section }) {
   const prediction = shownPredictions.value[network.value.index(id)];
   const explainable = isNow && prediction !== undefined && current.value;
   const answer = useGet<Explained>(explainable ? `${path}/prediction` : null, {}, revision.value);
-  const about = [posts(section.start_km, section.end_km), id];
-  if (section.lanes) about.splice(1, 0, counted(section.lanes, "lane"));
+  const about = [
+    section.name && posts(section.start_km, section.end_km),
+    section.lanes && counted(section.lanes, "lane"),
+    id,
+  ].filter(Boolean);
   return (
     <aside class="panel" aria-label="Section">
       <header>

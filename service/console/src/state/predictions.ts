@@ -10,4 +10,7 @@ export function bySectionIndex(answer: Predictions | null): (Prediction | undefi
   return network.value.sections.map((section) => byId.get(section.section_id));
 }
 
+/** Only a section with fresh traffic can raise an alarm. */
+export const anyLive = computed(() => predictions.value?.items.some((it) => it.status === "live"));
+
 export const presentPredictions = computed(() => bySectionIndex(predictions.value));

@@ -12,5 +12,12 @@ interface LoadedProps<T> {
 export function Loaded<T>(props: LoadedProps<T>) {
   const { problem, earlier, data = props.sliding ? earlier : undefined } = props.answer;
   if (data !== undefined) return <>{props.children(data)}</>;
-  return <p class={problem ? "note refused" : "note waiting"}>{problem?.message ?? "Loading…"}</p>;
+  if (!problem) return <p class="note waiting">Loading…</p>;
+  // The service's messages put commands between backticks.
+  const pieces = problem.message.split("`");
+  return (
+    <p class="note refused">
+      <span>{pieces.map((text, i) => (i % 2 ? <code key={i}>{text}</code> : text))}</span>
+    </p>
+  );
 }
