@@ -1,4 +1,5 @@
 import { Plus } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { MEASURE_KINDS, type Measure, type NewMeasure, type Suggestion } from "../api/measures";
 import { placeOf, units } from "../format/places";
@@ -33,13 +34,9 @@ export function Measures({ id, suggested }: { id: string; suggested: Suggestion[
         ))}
         {suggested.map((measure) => (
           <li key={measure.kind}>
-            <div>
-              <p>
-                <strong>{measureTitle(measure)}</strong> <span class="soft">suggested</span>
-              </p>
-              <p class="soft">{placeOf(measure.section_id)}</p>
-              {measure.sign_text && <samp>{measure.sign_text}</samp>}
-            </div>
+            <Described measure={measure}>
+              <span class="soft">suggested</span>
+            </Described>
             {may("controller") && (
               <button
                 type="button"
@@ -61,14 +58,9 @@ export function ActiveMeasure({ measure }: { measure: Measure }) {
   const title = measureTitle(measure);
   return (
     <li>
-      <div>
-        <p>
-          <strong>{title}</strong>{" "}
-          <span class="tag good">since {clockTime(measure.start_time)}</span>
-        </p>
-        <p class="soft">{placeOf(measure.section_id)}</p>
-        {measure.sign_text && <samp>{measure.sign_text}</samp>}
-      </div>
+      <Described measure={measure}>
+        <span class="tag good">since {clockTime(measure.start_time)}</span>
+      </Described>
       {may("controller") && (
         <button
           type="button"
@@ -79,6 +71,18 @@ export function ActiveMeasure({ measure }: { measure: Measure }) {
         </button>
       )}
     </li>
+  );
+}
+
+function Described({ measure, children }: { measure: NewMeasure; children: ComponentChildren }) {
+  return (
+    <div>
+      <p>
+        <strong>{measureTitle(measure)}</strong> {children}
+      </p>
+      <p class="soft">{placeOf(measure.section_id)}</p>
+      {measure.sign_text && <samp>{measure.sign_text}</samp>}
+    </div>
   );
 }
 
