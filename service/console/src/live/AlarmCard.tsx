@@ -6,6 +6,7 @@ import { clockTime } from "../format/times";
 import { withoutFactor, words } from "../format/words";
 import { presentRisk } from "../state/alarms";
 import { chooseSection } from "../state/route";
+import { me } from "../state/session";
 import { Place } from "../widgets/Place";
 import { ANSWERS, allowedAnswers, beginAnswer, markedId } from "./answers";
 import { goTo } from "./moment";
@@ -33,8 +34,9 @@ export function AlarmCard({ alarm }: { alarm: Alarm }) {
   }, [marked]);
   const worst = presentRisk(alarm).section_id;
   const answers = marked ? allowedAnswers(alarm) : [];
+  const by = me.value?.login_required ? ` by ${alarm.answered_by}` : "";
   const remarks = [
-    alarm.state !== "active" && `${words(alarm.state)} by ${alarm.answered_by}`,
+    alarm.state !== "active" && words(alarm.state) + by,
     alarm.data_lost && "No fresh traffic data",
   ].filter(Boolean);
   return (
