@@ -52,12 +52,16 @@ function lonePoints(plot: uPlot, series: number): number[] {
   return values.flatMap((_, i) => (values[i - 1] == null && values[i + 1] == null ? [i] : []));
 }
 
-function linearAxes({ x, showX, showValue, small }: ChartProps, width: number): Partial<Plot> {
+function linearAxes(props: ChartProps, width: number): Partial<Plot> {
+  const { x, series, showX, showValue, small } = props;
   const [first = 0, second = first + 1] = x;
   const halfStep = small && x.length > 1 ? 0 : (second - first) / 2;
   // Ticks stand on the data's own places, so that a label names the bar or point above it.
   const every = Math.ceil((x.length * (small ? 56 : 84)) / width);
   const splits = x.filter((_, index) => (x.length - 1 - index) % every === 0);
+  // A count's axis has no tick at a half, which its label would round to another number.
+  const whole = series.every(({ values }) => values.every((it) => Number.isInteger(it ?? 0)));
+  const incrs = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((power) => [power, 2 * power, 5 * power]);
   return {
     scales: {
       x: { range: [first - halfStep, (x.at(-1) ?? first) + halfStep] },
@@ -65,7 +69,7 @@ function linearAxes({ x, showX, showValue, small }: ChartProps, width: number): 
     },
     axes: [
       axis(showX, { size: 22, gap: 6, splits, grid: { show: false } }),
-      axis(showValue, { size: small ? 52 : 46, space: small ? 20 : 40 }),
+      axis(showValue, { size: small ? 52 : 46, space: small ? 20 : 40, ...(whole && { incrs }) }),
     ],
   };
 }
