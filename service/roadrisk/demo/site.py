@@ -22,8 +22,8 @@ class Past:
     """How far back each kind of history reaches."""
 
     log_s: int = 730 * DAY_S
-    traffic_s: int = 21 * DAY_S
-    unseen_s: int = 3 * DAY_S
+    traffic_s: int = 16 * DAY_S
+    unseen_s: int = 2 * DAY_S
     """These last days have kept predictions, so the model is fitted without them."""
     every_30_s: int = HOUR_S
     alarms_s: int = 2 * HOUR_S
