@@ -34,7 +34,7 @@ export interface AlarmLoad {
   alarms: number;
   per_hour: number;
   allowed_per_hour: number;
-  within_budget: boolean;
+  within_budget: boolean | null;
   busiest_hour: number;
   busiest_10_minutes: number;
   floods: unknown[];

@@ -72,6 +72,7 @@ export function AlarmLoadPage() {
 }
 
 function Figures({ load }: { load: AlarmLoad }) {
+  if (load.within_budget === null) return <p class="note">The service did not run in this span.</p>;
   const fault = (label: string, count: number, about: string) => (
     <Figure label={label} value={whole(count)} about={about} bad={count > 0} />
   );

@@ -53,7 +53,7 @@ class Load(BaseModel):
     asked_again: int
     per_hour: float
     allowed_per_hour: float
-    within_budget: bool
+    within_budget: bool | None = Field(description="Null if nothing was watched.")
     busiest_hour: int
     busiest_10_minutes: int
     floods: list[Flood]
@@ -133,7 +133,7 @@ def _load(site: Site, stays: list[_Stay], again: Ints, start: int, end: int, spa
         asked_again=len(again),
         per_hour=per_hour,
         allowed_per_hour=allowed,
-        within_budget=per_hour <= allowed,
+        within_budget=per_hour <= allowed if span_s else None,
         busiest_hour=isa.busiest(asked, HOUR_S),
         busiest_10_minutes=isa.busiest(asked, isa.FLOOD_WINDOW_S),
         floods=[
