@@ -15,7 +15,6 @@ from scipy.special import expit, logit
 from roadrisk_models.arrays import Bools, Floats
 from roadrisk_models.pooling.priors import Prior
 
-
 # A weak gamma prior keeps a spread off zero and infinity when there are few incidents to go by.
 _SPREAD_SHAPE = 0.5
 
