@@ -5,6 +5,7 @@ python -m benchmarks.scale [intake] [cycle] [tenfold] [day] [refit] [polling] [h
 
 import argparse
 import multiprocessing
+import re
 import statistics
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
 from pathlib import Path
+from typing import TypeVar
 
 import orjson
 import polars as pl
@@ -36,6 +38,7 @@ from tests.fixtures.processes import serving
 SECTIONS = 10_000
 START = 1_717_416_000
 _FIELDS = ("time", "detector_id", "interval_s", "count", "speed_kmh", "occupancy_pct", "trucks")
+Result = TypeVar("Result")
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -90,8 +93,22 @@ def intake(database: str) -> None:
     )
 
 
+def apart(work: Callable[..., Result], site: Site, *arguments: object) -> Result:
+    """In a new process, so that its memory is the work's own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(work, site.settings, site.folder, *arguments).result()
+
+
+def run_fit(settings: Settings, folder: Path) -> str:
+    with Site(settings, folder, FixedClock(START)) as site:
+        took = seconds(fit_site, site)
+    # getrusage would count the parent's peak too.
+    (peak_kib,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return f"{took:.0f} s, {int(peak_kib) * 1024 / 1e6:,.0f} MB"
+
+
 def run_cycles(settings: Settings, folder: Path, count: int) -> list[tuple[float, float]]:
-    """Each cycle's seconds and the megabytes held after it; run in a process of its own."""
+    """Each cycle's seconds and the megabytes held after it."""
     clock = FixedClock(START)
     site = Site(settings, folder, clock)
     cycle, figures = Cycle(site), []
@@ -113,10 +130,9 @@ def run_cycles(settings: Settings, folder: Path, count: int) -> list[tuple[float
 def cycles(database: str, sections: int, count: int) -> float:
     with large_site(database, sections, FixedClock(START)) as site:
         write_history(site, days=2, incidents=2000)
-        fit_site(site)
+        print(f"{database}: fit of {sections:,} sections {apart(run_fit, site)}")
         before = disk_mb(site)
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            figures = process.submit(run_cycles, site.settings, site.folder, count).result()
+        figures = apart(run_cycles, site, count)
         a_day = {
             name: (mb - before.get(name, 0)) * DAY_S / CYCLE_S / count
             for name, mb in disk_mb(site).items()
